@@ -1,0 +1,1 @@
+"""Kinematics, joint limits and anatomical angles."""

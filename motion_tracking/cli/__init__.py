@@ -1,0 +1,1 @@
+"""The `motion-tracking` command, one file a verb."""

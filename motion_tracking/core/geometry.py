@@ -1,0 +1,65 @@
+"""Rigid transforms. Quaternions are x y z w throughout the package, as in ROS and SciPy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial.transform import Rotation
+
+Array: TypeAlias = NDArray[Any]
+
+STANDARD_GRAVITY = 9.80665
+# REP-103: a link has x forward and z up; its optical frame has z forward and y down.
+LINK_FROM_OPTICAL = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """A rigid motion, named by its frames: ``a_from_b.apply(point_in_b)`` is the point in ``a``."""
+
+    rotation: Array = field(default_factory=lambda: np.eye(3))
+    translation: Array = field(default_factory=lambda: np.zeros(3))
+
+    @classmethod
+    def from_quaternion(cls, quaternion: ArrayLike, translation: ArrayLike) -> Transform:
+        return cls(Rotation.from_quat(quaternion).as_matrix(), np.array(translation, dtype=float))
+
+    @property
+    def quaternion(self) -> Array:
+        return np.asarray(Rotation.from_matrix(self.rotation).as_quat())
+
+    def apply(self, points: Array) -> Array:
+        """Transform points of shape (..., 3)."""
+        return np.asarray(points @ self.rotation.T + self.translation)
+
+    def inverse(self) -> Transform:
+        return Transform(self.rotation.T, -self.rotation.T @ self.translation)
+
+    def __matmul__(self, other: Transform) -> Transform:
+        return Transform(self.rotation @ other.rotation, self.apply(other.translation))
+
+
+def norm(vectors: Array) -> Array:
+    """Lengths of vectors along the last axis."""
+    return np.asarray(np.sqrt(dot(vectors, vectors)))
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Scalar products along the last axis."""
+    return np.asarray(np.einsum("...i,...i->...", a, b))
+
+
+def unit(vectors: Array) -> Array:
+    """Vectors scaled to length one; a zero vector stays zero."""
+    return np.asarray(vectors / np.maximum(norm(vectors), 1e-12)[..., None])
+
+
+def turn_about_z(vectors: Array, cosine: Array | float, sine: Array | float) -> Array:
+    """Rotate (..., 3) vectors about the vertical; the angle's cosine and sine broadcast against them."""
+    x, y = cosine * vectors[..., 0] - sine * vectors[..., 1], sine * vectors[..., 0] + cosine * vectors[..., 1]
+    turned = np.empty((*np.shape(x), 3))
+    turned[..., 0], turned[..., 1], turned[..., 2] = x, y, vectors[..., 2]
+    return turned

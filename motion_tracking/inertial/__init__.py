@@ -1,0 +1,1 @@
+"""IMU orientation and integration."""

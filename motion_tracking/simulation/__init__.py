@@ -1,0 +1,1 @@
+"""Pixels and IMU samples from a known motion."""

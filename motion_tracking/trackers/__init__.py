@@ -1,0 +1,1 @@
+"""Trackers: each a model, cues and a strategy put together."""

@@ -1,0 +1,1 @@
+"""One arm from a camera and an IMU."""

@@ -1,0 +1,50 @@
+"""What all trackers have in common."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+from motion_tracking.core.measurements import ColourTarget, ImuSample, Keypoints
+from motion_tracking.core.parameters import Settings, parameter
+from motion_tracking.core.pose import Pose
+from motion_tracking.vision.camera import View
+
+
+@dataclass(frozen=True)
+class TrackerSettings(Settings):
+    GROUP: ClassVar[str] = "tracker"
+
+    name: str = parameter("arm", "Which tracker runs.", choices=("arm",))
+    method: str | None = parameter(None, "The tracker's method; its own default if unset.")
+    cues: tuple[str, ...] | None = parameter(None, "The image cues to use; the method's own if unset.")
+    particles: int = parameter(1000, "Number of particles.", bounds=(100, 100_000))
+    seed: int = parameter(0, "The same seed and data give the same poses.", bounds=(0, 2**32 - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """Everything found in one image, with the camera as it stood then."""
+
+    stamp_ns: int
+    view: View
+    keypoints: Keypoints | None = None
+    colour: ColourTarget | None = None
+
+
+class Tracker(Protocol):
+    """Takes measurements in the order of their stamps and returns poses in the views' level frame."""
+
+    @property
+    def cues(self) -> tuple[str, ...]:
+        """The image cues that it wants in each sighting."""
+
+    @property
+    def joint_names(self) -> tuple[str, ...]: ...
+
+    @property
+    def angle_names(self) -> tuple[str, ...]: ...
+
+    def update(self, measurement: ImuSample | Sighting) -> Pose | None:
+        """Take one measurement; return a pose when one is due. IMU samples must hold an orientation."""
+
+    def reset(self) -> None:
+        """Forget everything, as if newly made."""

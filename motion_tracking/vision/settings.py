@@ -1,0 +1,22 @@
+"""Settings of the image cues."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from motion_tracking.core.parameters import Settings, parameter
+
+
+@dataclass(frozen=True)
+class ColourSettings(Settings):
+    GROUP: ClassVar[str] = "colour"
+
+    target: str = parameter("skin", "Follow the bare hand, or a coloured band at the wrist.", choices=("skin", "band"))
+    band_hue: float = parameter(120.0, "The band's hue: 0 red, 120 green, 240 blue.", unit="deg", bounds=(0, 360))
+    band_tolerance: float = parameter(20.0, "How far a pixel's hue may be from it.", unit="deg", bounds=(2, 90))
+
+
+@dataclass(frozen=True)
+class KeypointSettings(Settings):
+    GROUP: ClassVar[str] = "keypoints"
+
+    min_confidence: float = parameter(0.5, "How sure the detector must be that it sees a person.", bounds=(0, 1))
