@@ -1,0 +1,110 @@
+"""One webcam and one IMU on a simulated patient."""
+
+from functools import cached_property
+
+import numpy as np
+
+from motion_tracking.core.errors import InputError, suggest
+from motion_tracking.core.geometry import Array, Transform
+from motion_tracking.core.measurements import ImuSample
+from motion_tracking.simulation.appearance import Appearance
+from motion_tracking.simulation.imu import Mount, StrappedImu
+from motion_tracking.simulation.occluder import Occluder
+from motion_tracking.simulation.posture import LEFTWARD, turn
+from motion_tracking.simulation.renderer import PersonRenderer
+from motion_tracking.simulation.scenery import Scenery
+from motion_tracking.simulation.settings import SimulationSettings
+from motion_tracking.simulation.signals import random_stream
+from motion_tracking.simulation.staging import stage
+from motion_tracking.simulation.timeline import Timeline
+from motion_tracking.simulation.webcam import ImageSensor
+
+_SIDES = ("right", "left")
+_PLACEMENTS = ("wrist", "upper_arm")
+
+
+class ArmRig:
+    """Every reading depends only on the settings and the time, so separate processes agree without talking."""
+
+    def __init__(self, settings: SimulationSettings, side: str = "right", placement: str = "wrist"):
+        for name, word, valid in (("side", side, _SIDES), ("IMU placement", placement, _PLACEMENTS)):
+            if word not in valid:
+                raise InputError(f"the {name} cannot be '{word}'; {suggest(word, valid)}")
+        self.settings, self._side, self._placement = settings, side, placement
+        self._stage = stage(settings, side[0])
+        self.view = self._stage.view
+        """The camera and its pose in ``base_link``."""
+        self.duration = self._stage.duration
+        """Seconds in the motion's file, which then plays back and forth; None for a built-in motion."""
+        self._timeline = Timeline(self._stage.performance, self._stage.base_from_stage)
+        self._imu = StrappedImu(self._timeline, self._mount(), settings)
+
+    def image(self, t: float) -> Array:
+        """The (height, width, 3) BGR image whose exposure is centred on ``t``."""
+        half = self.settings.exposure / 2
+        opening, closing = self._timeline.at(t - min(half, abs(t))), self._timeline.at(t + half)
+        scene = self._backdrop.picture.copy()
+        self._person.draw(scene, self.view, opening, closing, self._table)
+        if self._occluder:
+            self._occluder.draw(scene, t)
+        return self._sensor.capture(scene, t)
+
+    def imu(self, t: float, stamp_ns: int) -> ImuSample:
+        return self._imu.sample(t, stamp_ns)
+
+    def joints(self, t: float) -> dict[str, Array]:
+        """The true (3,) positions in ``base_link``: for scoring, never for a tracker."""
+        return self._timeline.at(t).joints
+
+    def clinic_notes(self) -> dict[str, object]:
+        """Settings as a therapist would measure them before the exercise, errors included."""
+        random = random_stream(self.settings.seed, "clinic notes")
+        physique = self._stage.performance.physique
+        shoulder = self.joints(0.0)[f"{self._side[0]}_shoulder"] + random.normal(0, 0.006, 3)
+        heading = self._imu.heading + random.normal(0, np.radians(3.0))
+        return {
+            "arm.side": self._side,
+            "arm.imu_placement": self._placement,
+            "arm.upper_arm_length": round(physique.upper_arm + random.normal(0, 0.005), 3),
+            "arm.forearm_length": round(physique.forearm + random.normal(0, 0.005), 3),
+            "arm.shoulder": [round(float(value), 3) for value in shoulder],
+            "arm.imu_heading": round(float(heading), 3),
+            "colour.target": self.settings.marker,
+        }
+
+    def _mount(self) -> Mount:
+        side = self._side[0]
+        outward = LEFTWARD[side]
+        if self._placement == "upper_arm":
+            return Mount(
+                f"{side}_elbow", f"{side}_upper_arm", Transform(translation=np.array([-0.08, 0, outward * 0.05]))
+            )
+        # On the back of the wrist, like a watch, with z out of the skin.
+        face_up = turn("x", 0.0 if outward > 0 else np.pi)
+        return Mount(f"{side}_wrist", f"{side}_forearm", Transform(face_up, np.array([-0.04, 0, outward * 0.03])))
+
+    # The pictures are made on first use, since the IMU's process needs none of them.
+
+    @cached_property
+    def _backdrop(self) -> Scenery:
+        return Scenery(self._stage.view_on_stage, self._stage.backdrop)
+
+    @cached_property
+    def _table(self) -> Scenery | None:
+        return Scenery(self._stage.view_on_stage, self._stage.table) if self._stage.table else None
+
+    @cached_property
+    def _person(self) -> PersonRenderer:
+        appearance = Appearance.from_seed(self.settings.seed, self.settings.skin_tone)
+        band_side = self._side[0] if self.settings.marker == "band" else None
+        return PersonRenderer(appearance, self._stage.performance.physique.scale, band_side)
+
+    @cached_property
+    def _sensor(self) -> ImageSensor:
+        return ImageSensor(self.settings)
+
+    @cached_property
+    def _occluder(self) -> Occluder | None:
+        if self.settings.occlusion is None:
+            return None
+        return Occluder(self._timeline, self.view, self._side[0], *self.settings.occlusion)

@@ -1,0 +1,29 @@
+"""Settings of the simulator."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from motion_tracking.core.parameters import Settings, parameter
+
+
+@dataclass(frozen=True)
+class SimulationSettings(Settings):
+    GROUP: ClassVar[str] = "sim"
+
+    motion: str = parameter("circle", "`circle`, `reach`, `drink`, or a BVH, AMC, TRC or C3D file.")
+    skeleton: str | None = parameter(None, "The ASF file of an AMC motion; looked for beside it if unset.", path=True)
+    seed: int = parameter(0, "Chooses the person, the room, the sensors' errors and the noise.", bounds=(0, 2**32 - 1))
+    skin_tone: int = parameter(3, "From 1, the lightest, to 6, the darkest.", bounds=(1, 6))
+    marker: str = parameter("skin", "A bare hand, or also a green band at the wrist.", choices=("skin", "band"))
+    width: int = parameter(640, "Width of the image.", unit="px", bounds=(64, 4096))
+    height: int = parameter(480, "Height of the image.", unit="px", bounds=(48, 4096))
+    frame_rate: float = parameter(30.0, "Images per second.", unit="Hz", bounds=(1, 240))
+    exposure: float = parameter(0.016, "Shutter time, which blurs what moves.", unit="s", bounds=(0, 0.1))
+    pixel_noise: float = parameter(3.0, "Standard deviation of each pixel, in levels of 255.", bounds=(0, 30))
+    clutter: int = parameter(12, "How many objects, some skin-coloured, hang on the wall.", bounds=(0, 100))
+    occlusion: tuple[float, float] | None = parameter(
+        None, "Start and duration of a time in which a board hides hand and wrist.", unit="s", bounds=(0, 1e10)
+    )
+    imu_rate: float = parameter(100.0, "IMU samples per second.", unit="Hz", bounds=(1, 1000))
+    imu_orientation: bool = parameter(True, "Whether the IMU reports its orientation, as an MT9 does, or is raw.")
+    imu_errors: float = parameter(1.0, "Scales all of the IMU's errors; 0 is an ideal sensor.", bounds=(0, 10))

@@ -1,0 +1,67 @@
+"""Sets a performance, a room and a webcam in ``base_link``, whose origin is on the floor below the camera."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motion_tracking.core.errors import InputError, suggest
+from motion_tracking.core.geometry import Array, Transform
+from motion_tracking.simulation import room
+from motion_tracking.simulation.exercises import CIRCLE_CENTRE, CIRCLE_RADIUS, EXERCISES
+from motion_tracking.simulation.posture import LEFTWARD, Performance, turn
+from motion_tracking.simulation.seated import SeatedExercise
+from motion_tracking.simulation.settings import SimulationSettings
+from motion_tracking.simulation.signals import random_stream
+from motion_tracking.simulation.webcam import aim, webcam
+from motion_tracking.vision.camera import View
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Panels are in the stage's frame, the view in ``base_link``."""
+
+    performance: Performance
+    base_from_stage: Transform
+    view: View
+    backdrop: list[room.Panel]
+    table: list[room.Panel]
+    duration: float | None
+
+    @property
+    def view_on_stage(self) -> View:
+        return View(self.view.camera, self.base_from_stage.inverse() @ self.view.world_from_camera)
+
+
+def stage(settings: SimulationSettings, side: str) -> Stage:
+    """The scene of ``settings.motion``, with the camera a little toward the person's ``l`` or ``r`` side."""
+    if settings.motion in EXERCISES:
+        return _seated(settings, side)
+    raise InputError(f"unknown motion '{settings.motion}'; {suggest(settings.motion, EXERCISES)}")
+
+
+def _seated(settings: SimulationSettings, side: str) -> Stage:
+    person = SeatedExercise(EXERCISES[settings.motion](settings.seed), side, settings.seed)
+    random = random_stream(settings.seed, "staging")
+    table_height = person.on_table(np.zeros(3), side)[2]
+    line = None
+    if settings.motion == "circle":
+        angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+        ring = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+        # The fingers follow the line, a hand's length ahead of the wrist.
+        line = person.on_table(CIRCLE_RADIUS * ring + [CIRCLE_CENTRE[0] + 0.1, CIRCLE_CENTRE[1], 0], side)
+    target = np.array([0.1, 0.06 * LEFTWARD[side], table_height + 0.24])
+    placed = _place(settings, side, target, random.uniform(1.3, 1.6), table_height + random.uniform(0.45, 0.62))
+    backdrop = room.backdrop(settings.seed, settings.clutter, -1.0) + room.chair(person.physique.shank + 0.02)
+    return Stage(person, *placed, backdrop, room.table(settings.seed, table_height, line), None)
+
+
+def _place(
+    settings: SimulationSettings, side: str, target: Array, distance: float, height: float
+) -> tuple[Transform, View]:
+    """``base_from_stage``, and a camera that looks at ``target`` on the stage from ``distance`` away."""
+    random = random_stream(settings.seed, "placement")
+    pan, roll = random.uniform(-0.1, 0.1), random.uniform(-0.025, 0.025)
+    rotation = turn("z", np.pi + pan - LEFTWARD[side] * random.uniform(0.1, 0.3))
+    seen_at = np.array([distance * np.cos(pan), distance * np.sin(pan), target[2]])
+    view = aim(webcam(settings), np.array([0.0, 0.0, height]), seen_at, roll)
+    return Transform(rotation, seen_at - rotation @ target), view
