@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.20)
+project(motion_tracking)
+
+# Each is a module of motion_tracking.nodes with a main(), and installs as <name>_node.
+set(NODES camera imu colour keypoints fusion visualizer replay recorder scorer)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+find_package(tf2_msgs QUIET)
+
+include(cmake/mend_python_includes.cmake)
+include(cmake/install_entry_point.cmake)
+
+file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
+mend_python_includes()
+
+if(NOT tf2_msgs_FOUND)
+  include(cmake/bundle_tf2_msgs.cmake)
+endif()
+
+# rosidl has already claimed this Python package's name, so ament_python_install_package cannot be used again.
+install(
+  DIRECTORY ${PROJECT_NAME}/
+  DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
+  PATTERN "*.pyc" EXCLUDE
+  PATTERN "__pycache__" EXCLUDE
+)
+
+foreach(folder launch config rviz)
+  if(IS_DIRECTORY "${PROJECT_SOURCE_DIR}/${folder}")
+    install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+  endif()
+endforeach()
+
+foreach(node ${NODES})
+  install_entry_point(${node}_node ${PROJECT_NAME}.nodes.${node} lib/${PROJECT_NAME})
+endforeach()
+install_entry_point(motion-tracking ${PROJECT_NAME}.cli.main bin lib/${PROJECT_NAME})
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
