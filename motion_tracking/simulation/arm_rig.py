@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from motion_tracking.core.errors import InputError, suggest
-from motion_tracking.core.geometry import Array, Transform
+from motion_tracking.core.geometry import Array, Transform, norm
 from motion_tracking.core.measurements import ImuSample
 from motion_tracking.simulation.appearance import Appearance
 from motion_tracking.simulation.imu import Mount, StrappedImu
@@ -59,14 +59,18 @@ class ArmRig:
     def clinic_notes(self) -> dict[str, object]:
         """Settings as a therapist would measure them before the exercise, errors included."""
         random = random_stream(self.settings.seed, "clinic notes")
-        physique = self._stage.performance.physique
-        shoulder = self.joints(0.0)[f"{self._side[0]}_shoulder"] + random.normal(0, 0.006, 3)
+        arm = [f"{self._side[0]}_{joint}" for joint in ("shoulder", "elbow", "wrist")]
+        # Bones between a file's markers vary in length.
+        joints = self._timeline.postures(np.linspace(0, self.duration or 0, 50)).joints
+        bones = norm(np.diff([joints[name] for name in arm], axis=0))
+        upper_arm, forearm = np.median(bones, axis=1) + random.normal(0, 0.005, 2)
+        shoulder = joints[arm[0]][0] + random.normal(0, 0.006, 3)
         heading = self._imu.heading + random.normal(0, np.radians(3.0))
         return {
             "arm.side": self._side,
             "arm.imu_placement": self._placement,
-            "arm.upper_arm_length": round(physique.upper_arm + random.normal(0, 0.005), 3),
-            "arm.forearm_length": round(physique.forearm + random.normal(0, 0.005), 3),
+            "arm.upper_arm_length": round(float(upper_arm), 3),
+            "arm.forearm_length": round(float(forearm), 3),
             "arm.shoulder": [round(float(value), 3) for value in shoulder],
             "arm.imu_heading": round(float(heading), 3),
             "colour.target": self.settings.marker,
@@ -97,7 +101,7 @@ class ArmRig:
     def _person(self) -> PersonRenderer:
         appearance = Appearance.from_seed(self.settings.seed, self.settings.skin_tone)
         band_side = self._side[0] if self.settings.marker == "band" else None
-        return PersonRenderer(appearance, self._stage.performance.physique.scale, band_side)
+        return PersonRenderer(appearance, self._stage.performance.scale, band_side)
 
     @cached_property
     def _sensor(self) -> ImageSensor:

@@ -9,7 +9,6 @@ from typing import Protocol
 import numpy as np
 
 from motion_tracking.core.geometry import Array, Transform, dot, unit
-from motion_tracking.simulation.physique import Physique
 
 LEFTWARD = {"l": 1.0, "r": -1.0}
 
@@ -43,7 +42,8 @@ class Posture:
 class Performance(Protocol):
     """A person moving on a stage whose floor is z = 0 and whose audience is toward +x."""
 
-    physique: Physique
+    scale: float
+    """Size relative to the average person."""
     period: float
     """Seconds after which it repeats; only the first period may differ from the others."""
 

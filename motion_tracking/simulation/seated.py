@@ -20,6 +20,7 @@ class SeatedExercise:
 
     def __init__(self, exercise: Exercise, side: str, seed: int):
         self.physique = body = Physique.from_seed(seed)
+        self.scale = body.scale
         self._exercise, self._side = exercise, side
         self._pelvis = np.array([0.0, 0.0, body.shank + 0.11])
         resting_torso = self._pelvis + turn("y", _RESTING_LEAN)[:, 2] * body.trunk

@@ -29,14 +29,20 @@ def eased_clock(times: Array, start: float, ramp: float) -> Array:
     return np.asarray(ramp * u**4 * (2.5 + u * (u - 3)) + np.maximum(times - start - ramp, 0.0))
 
 
+def rounded_abs(values: Array, width: float) -> Array:
+    """The absolute value, with its corner rounded within ``width`` of zero so that it has two derivatives."""
+    squares = (values / width) ** 2
+    return np.where(squares < 1, width * (3 + squares * (6 - squares)) / 8, np.abs(values))
+
+
 class Wander:
     """Slow random change: per channel, a sum of sines whose periods lie around ``time_scale`` seconds."""
 
-    def __init__(self, random: np.random.Generator, deviations: ArrayLike, time_scale: float, period: float = DAY):
+    def __init__(self, random: np.random.Generator, deviations: ArrayLike, time_scale: float):
         self._amplitudes = np.atleast_1d(deviations) * np.sqrt(2 / _WAVES)
         shape = (len(self._amplitudes), _WAVES)
-        cycles = np.ceil(period / time_scale * 2 ** random.uniform(-1, 1, shape))
-        self._rates = 2 * np.pi * cycles / period
+        cycles = np.ceil(DAY / time_scale * 2 ** random.uniform(-1, 1, shape))
+        self._rates = 2 * np.pi * cycles / DAY
         self._phases = random.uniform(0, 2 * np.pi, shape)
 
     def __call__(self, times: Array | float) -> Array:

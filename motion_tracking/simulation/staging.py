@@ -1,19 +1,27 @@
 """Sets a performance, a room and a webcam in ``base_link``, whose origin is on the floor below the camera."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from motion_tracking.core.errors import InputError, suggest
 from motion_tracking.core.geometry import Array, Transform
+from motion_tracking.formats.mocap import read_motion
 from motion_tracking.simulation import room
+from motion_tracking.simulation.completion import whole_body
 from motion_tracking.simulation.exercises import CIRCLE_CENTRE, CIRCLE_RADIUS, EXERCISES
 from motion_tracking.simulation.posture import LEFTWARD, Performance, turn
+from motion_tracking.simulation.recorded import RecordedMotion
 from motion_tracking.simulation.seated import SeatedExercise
 from motion_tracking.simulation.settings import SimulationSettings
 from motion_tracking.simulation.signals import random_stream
 from motion_tracking.simulation.webcam import aim, webcam
 from motion_tracking.vision.camera import View
+
+_ANKLE_HEIGHT = 0.08
+# Room for hands, feet and the crown around the joints.
+_BODY_MARGIN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +44,10 @@ def stage(settings: SimulationSettings, side: str) -> Stage:
     """The scene of ``settings.motion``, with the camera a little toward the person's ``l`` or ``r`` side."""
     if settings.motion in EXERCISES:
         return _seated(settings, side)
-    raise InputError(f"unknown motion '{settings.motion}'; {suggest(settings.motion, EXERCISES)}")
+    if not Path(settings.motion).suffix:
+        hint = suggest(settings.motion, EXERCISES)
+        raise InputError(f"the motion '{settings.motion}' is neither built in nor a motion-capture file; {hint}")
+    return _recorded(settings, side)
 
 
 def _seated(settings: SimulationSettings, side: str) -> Stage:
@@ -53,6 +64,38 @@ def _seated(settings: SimulationSettings, side: str) -> Stage:
     placed = _place(settings, side, target, random.uniform(1.3, 1.6), table_height + random.uniform(0.45, 0.62))
     backdrop = room.backdrop(settings.seed, settings.clutter, -1.0) + room.chair(person.physique.shank + 0.02)
     return Stage(person, *placed, backdrop, room.table(settings.seed, table_height, line), None)
+
+
+def _recorded(settings: SimulationSettings, side: str) -> Stage:
+    motion = read_motion(settings.motion, settings.skeleton)
+    if motion.frame_count < 2:
+        raise InputError(f"{settings.motion} holds a single frame, which is no motion")
+    joints, stature = whole_body(motion, side, settings.motion)
+    stage_from_file = _centred_and_facing(joints)
+    joints = {name: stage_from_file.apply(rows) for name, rows in joints.items()}
+    points = np.concatenate(list(joints.values()))
+    target = np.array([0.0, 0.0, (points[:, 2].min() + points[:, 2].max()) / 2])
+    distance = points[:, 0].max() + 1.0
+    while not _shows(*(placed := _place(settings, side, target, distance, target[2] + 0.3)), points):
+        distance *= 1.05
+    backdrop = room.backdrop(settings.seed, settings.clutter, points[:, 0].min() - 0.9)
+    return Stage(RecordedMotion(joints, motion.rate, stature, settings.seed), *placed, backdrop, [], motion.duration)
+
+
+def _centred_and_facing(joints: dict[str, Array]) -> Transform:
+    """Stands a motion on the middle of the stage's floor, facing +x on average."""
+    left_x, left_y, _ = (joints["l_shoulder"] - joints["r_shoulder"]).mean(axis=0)
+    rotation = turn("z", np.arctan2(left_x, left_y))
+    path = joints["body"] @ rotation.T
+    x, y, _ = (path.min(axis=0) + path.max(axis=0)) / 2
+    floor = np.percentile(np.minimum(joints["l_ankle"][:, 2], joints["r_ankle"][:, 2]), 20) - _ANKLE_HEIGHT
+    return Transform(rotation, -np.array([x, y, floor]))
+
+
+def _shows(base_from_stage: Transform, view: View, points: Array) -> bool:
+    seen, camera = base_from_stage.apply(points), view.camera
+    slopes = np.abs(view.normalised(seen)) + _BODY_MARGIN / view.depth(seen)[:, None]
+    return bool((slopes * camera.focal_length < [camera.width / 2, camera.height / 2]).all())
 
 
 def _place(

@@ -1,0 +1,130 @@
+"""Biovision hierarchy files."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.geometry import Array, norm
+from motion_tracking.formats.mocap.euler import compose
+from motion_tracking.formats.mocap.fields import number, numbers
+from motion_tracking.formats.mocap.motion import Capture
+from motion_tracking.formats.text import read_text
+
+_CHANNELS = {axis + kind for axis in "xyz" for kind in ("position", "rotation")}
+# Converters put a T-pose in front of a take, and some blend out of it over this many frames.
+_ADDED_FRAMES = 5
+
+_Line = tuple[int, list[str]]
+
+
+@dataclass
+class _Joint:
+    name: str
+    parent: int | None
+    offset: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0])
+    channels: list[str] = field(default_factory=list)
+
+
+def read_bvh(path: Path) -> Capture:
+    """Each joint's position; an end site is named after its joint, with ``_site`` added."""
+    texts = enumerate(read_text(path).split("\n"), 1)
+    lines = [(at, words) for at, text in texts if (words := text.split()) and not words[0].startswith("#")]
+    starts = [words[0].upper() for _, words in lines]
+    for section in ("HIERARCHY", "MOTION"):
+        if section not in starts:
+            raise InputError(f"{path} is not a whole BVH file: it has no {section} section")
+    joints = _read_hierarchy(lines[starts.index("HIERARCHY") + 1 : starts.index("MOTION")], path)
+    rate, values = _read_frames(lines[starts.index("MOTION") + 1 :], sum(len(j.channels) for j in joints), path)
+    points = _positions(joints, values)
+    if not _starts_with_added_pose(points):
+        return Capture(rate, points, None, "y")
+    note = f"the first {_ADDED_FRAMES} frames are left out, since they jump from an added rest pose"
+    return Capture(rate, {name: rows[_ADDED_FRAMES:] for name, rows in points.items()}, None, "y", (note,))
+
+
+def _read_hierarchy(lines: list[_Line], path: Path) -> list[_Joint]:
+    joints: list[_Joint] = []
+    open_joints: list[int] = []
+    for at, words in _statements(lines):
+        keyword = words[0].upper()
+        if keyword in ("ROOT", "JOINT"):
+            joints.append(_Joint(" ".join(words[1:]), open_joints[-1] if open_joints else None))
+        elif keyword == "{" and joints:
+            open_joints.append(len(joints) - 1)
+        elif not open_joints:
+            raise InputError(f"{path}, line {at}: '{words[0][:40]}' stands outside every joint")
+        elif keyword == "}":
+            open_joints.pop()
+        elif keyword == "END":
+            joints.append(_Joint(f"{joints[open_joints[-1]].name}_site", open_joints[-1]))
+        elif keyword == "OFFSET":
+            joints[open_joints[-1]].offset = numbers(words[1:], 3, path, at)
+        elif keyword == "CHANNELS":
+            joints[open_joints[-1]].channels = _read_channels(words[1:], path, at)
+        else:
+            raise InputError(f"{path}, line {at}: unknown keyword '{words[0][:40]}'")
+    if open_joints or not joints:
+        raise InputError(f"{path}: the hierarchy is empty, or one of its braces is never closed")
+    return joints
+
+
+def _statements(lines: list[_Line]) -> list[_Line]:
+    """Braces may share a line with other words."""
+    return [(at, part.split()) for at, words in lines for part in re.split("([{}])", " ".join(words)) if part.strip()]
+
+
+def _read_channels(words: list[str], path: Path, line: int) -> list[str]:
+    channels = [word.lower() for word in words[1:]]
+    if not words or number(words[0], path, line) != len(channels) or not _CHANNELS.issuperset(channels):
+        raise InputError(f"{path}, line {line}: CHANNELS needs a count and as many of Xposition ... Zrotation")
+    return channels
+
+
+def _read_frames(lines: list[_Line], channel_count: int, path: Path) -> tuple[float, Array]:
+    header = {}
+    for at, words in lines[:2]:
+        key, _, value = "".join(words).lower().partition(":")
+        if key in ("frames", "frametime"):
+            header[key] = number(value, path, at)
+    if len(header) < 2 or header["frametime"] <= 0:
+        raise InputError(f"{path}: MOTION must be followed by 'Frames:' and a positive 'Frame Time:'")
+    rows = [numbers(words, channel_count, path, at) for at, words in lines[2:]]
+    if not rows or len(rows) < header["frames"]:
+        raise InputError(f"{path} is cut short: it announces {header['frames']:g} frames and holds {len(rows)}")
+    rate = 1 / header["frametime"]
+    # 0.0333333 stands for 30 Hz, but 29.97 Hz is meant as it is.
+    return float(round(rate)) if abs(rate - round(rate)) < 1e-4 * rate else rate, np.array(rows)
+
+
+def _positions(joints: list[_Joint], values: Array) -> dict[str, Array]:
+    columns = iter(values.T)
+    positions: list[Array] = []
+    rotations: list[Array] = []
+    for joint in joints:
+        position, turns = np.tile(joint.offset, (len(values), 1)), []
+        for channel in joint.channels:
+            if channel.endswith("position"):
+                # In place of the offset: adding the two would double every bone that has both.
+                position[:, "xyz".index(channel[0])] = next(columns)
+            else:
+                turns.append((channel[0], np.radians(next(columns))))
+        rotation = compose(turns, len(values))
+        if joint.parent is not None:
+            position = positions[joint.parent] + np.einsum("nij,nj->ni", rotations[joint.parent], position)
+            rotation = rotations[joint.parent] @ rotation
+        positions.append(position)
+        rotations.append(rotation)
+    return {joint.name: position for joint, position in zip(joints, positions, strict=True)}
+
+
+def _starts_with_added_pose(points: dict[str, Array]) -> bool:
+    """Whether the body leaps at the start: far for its size, and much faster than it moves afterwards."""
+    start = np.array(list(points.values()))[:, : 4 * _ADDED_FRAMES]
+    if start.shape[1] < 2 * _ADDED_FRAMES:
+        return False
+    steps = norm(np.diff(start, axis=1)).max(axis=0)
+    size = norm(start[:, 0] - np.median(start[:, 0], axis=0)).mean()
+    return bool(steps[:2].max() > max(0.15 * size, 3 * np.median(steps[_ADDED_FRAMES:])))
