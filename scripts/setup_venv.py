@@ -20,6 +20,8 @@ PYTHON = VENV / "bin" / "python"
 # MediaPipe 0.10.21 and NumPy 1 have no wheels for later ones.
 PYTHON_VERSIONS = ("3.12", "3.11", "3.10")
 WITH_ROS = (sys.platform, platform.machine()) == ("linux", "x86_64") and not os.environ.get("MOTION_TRACKING_NO_ROS")
+COMPILES_VQF = sys.platform == "linux" and platform.machine() != "x86_64"
+COMPILES = WITH_ROS or COMPILES_VQF
 
 # What the OpenCV wheel with windows takes from the system on Linux.
 WINDOW_LIBRARIES = ("libGL.so.1", "libgthread-2.0.so.0", "libSM.so.6", "libXext.so.6")
@@ -82,8 +84,8 @@ def set_up() -> None:
 
 
 def install_libraries(lists: list[Path]) -> None:
-    if WITH_ROS and not shutil.which(os.environ.get("CXX", "c++").split()[0]):
-        raise SetupError("building the messages needs a C++ compiler (apt install g++)")
+    if COMPILES and not shutil.which(os.environ.get("CXX", "c++").split()[0]):
+        raise SetupError("a C++ compiler is needed (apt install g++)")
     python = choose_python()
     say(f"making .venv with {python}")
     run(python, "-m", "venv", "--clear", VENV)
@@ -110,7 +112,8 @@ def pip_install(*arguments: str | Path) -> None:
 
 
 def locked_lists() -> list[str]:
-    return ["base", "opencv" if can_show_windows() else "opencv-headless", *(["ros"] if WITH_ROS else [])]
+    opencv = "opencv" if can_show_windows() else "opencv-headless"
+    return [*(["vqf-build"] if COMPILES_VQF else []), "base", opencv, *(["ros"] if WITH_ROS else [])]
 
 
 def can_show_windows() -> bool:
@@ -126,7 +129,7 @@ def choose_python() -> str:
     reasons = []
     for candidate in python_candidates():
         probe = subprocess.run(
-            [candidate, "-I", "-S", "-c", PYTHON_PROBE, str(WITH_ROS), *PYTHON_VERSIONS],
+            [candidate, "-I", "-S", "-c", PYTHON_PROBE, str(COMPILES), *PYTHON_VERSIONS],
             capture_output=True,
             text=True,
             check=False,
