@@ -14,6 +14,9 @@ from motion_tracking.simulation.posture import Posture
 from motion_tracking.simulation.scenery import Scenery
 from motion_tracking.vision.camera import View
 
+# The shirt hangs over a thigh until the knee is this much nearer than the trunk.
+_RAISED_KNEE = 0.25
+
 
 class PersonRenderer:
     """Draws one person for any camera."""
@@ -32,6 +35,8 @@ class PersonRenderer:
         # Level distance, since from above everything high would seem near and cover what is in front of it.
         distances = dict(zip(layers, np.hypot(*(anchors - view.centre)[:, :2].T), strict=True))
         distances["head"] = min(distances["head"], distances["trunk"] - 2e-3)
+        for leg in ("l_leg", "r_leg"):
+            distances[leg] += _RAISED_KNEE
         if table is not None:
             layers["table"] = table.draw
             distances |= {"table": distances["trunk"] - 1e-3, "l_leg": np.inf, "r_leg": np.inf}
