@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from motion_tracking.core.geometry import Array
 
 NANOSECONDS = 1_000_000_000
@@ -51,6 +53,11 @@ class Keypoints:
     """(n,) from 0 to 1."""
     positions: Array | None = None
     """(n, 3) m along the optical frame's axes, from any one origin, if the detector guesses depth."""
+
+    def usable(self, min_confidence: float = 0.5) -> dict[str, int]:
+        """The row of each keypoint that is finite and confident enough."""
+        good = (self.confidences >= min_confidence) & np.isfinite(self.confidences + self.pixels.sum(axis=1))
+        return {name: row for row, name in enumerate(self.names) if good[row]}
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,10 @@ class Sighting:
     keypoints: Keypoints | None = None
     colour: ColourTarget | None = None
 
+    @property
+    def shows_keypoints(self) -> bool:
+        return self.keypoints is not None and bool(self.keypoints.usable())
+
 
 class Tracker(Protocol):
     """Takes measurements in the order of their stamps and returns poses in the views' level frame."""

@@ -1,5 +1,6 @@
 """Settings of the arm tracker."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -36,11 +37,18 @@ class ArmSettings(Settings):
         unit="rad",
         bounds=(-6.3, 6.3),
     )
+    lost_after: float = parameter(
+        5.0, "How long the estimate goes on without a sight of the hand.", unit="s", bounds=(0.3, 3600)
+    )
 
     @property
-    def prefix(self) -> str:
-        """``r`` or ``l``, as in the joints' names."""
-        return self.side[0]
+    def sign(self) -> float:
+        """1 for the left arm and -1 for the right: which way is outward along the trunk's y."""
+        return 1.0 if self.side == "left" else -1.0
+
+    def named(self, parts: Iterable[str]) -> tuple[str, ...]:
+        """The names of this arm's joints or angles: ``r_elbow`` for ``elbow``."""
+        return tuple(f"{self.side[0]}_{part}" for part in parts)
 
 
 def axis_vector(name: str) -> Array:

@@ -1,0 +1,100 @@
+"""Kinematics of one arm, for one pose or a batch of them.
+
+The arm has four angles, held as two swings: a swing is a vector across a bone whose length is the angle and
+whose direction is the way the bone tilts. Unlike Euler angles, they are regular wherever an arm can reach,
+hanging or straight included. The elbow's swing is ``flexion * (cos, sin)(outward rotation of the upper arm)``.
+
+Directions are in the trunk's frame, mirrored for the right arm: x forward, y away from the body, z up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from motion_tracking.core.geometry import Array, dot, norm, unit
+
+# Adult means between joint centres (de Leva, 1996).
+UPPER_ARM_LENGTH = 0.28
+FOREARM_LENGTH = 0.265
+HAND_CENTRE = 0.07
+"""From the wrist to the middle of the hand."""
+MAX_FLEXION = np.radians(149.75)
+MAX_AXIAL_ROTATION = np.radians(100)
+
+
+class Bone(NamedTuple):
+    """Three perpendicular unit vectors, each (..., 3)."""
+
+    forward: Array
+    outward: Array
+    along: Array
+
+    def tilted(self, swing: Array) -> Array:
+        """The direction of the bone after a (..., 2) swing."""
+        angle = norm(swing)[..., None]
+        across = swing * np.sinc(angle / np.pi)
+        return np.asarray(np.cos(angle) * self.along + across[..., :1] * self.forward + across[..., 1:] * self.outward)
+
+    def swing_to(self, direction: Array) -> Array:
+        """The inverse of :meth:`tilted`."""
+        across = np.stack([dot(direction, self.forward), dot(direction, self.outward)], axis=-1)
+        return np.asarray(unit(across) * np.arctan2(norm(across), dot(direction, self.along))[..., None])
+
+    def turned_to(self, direction: Array) -> "Bone":
+        """The bone brought to a direction by the shortest way, which adds no twist."""
+        halfway = (self.along + direction) / np.maximum(1 + dot(self.along, direction), 1e-9)[..., None]
+        forward, outward = (axis - dot(axis, direction)[..., None] * halfway for axis in (self.forward, self.outward))
+        return Bone(forward, outward, direction)
+
+
+HANGING = Bone(np.array([1.0, 0.0, 0.0]), np.array([0.0, 1.0, 0.0]), np.array([0.0, 0.0, -1.0]))
+# Shoulder swings count from the middle of the arm's range, so their one singularity lies behind the neck.
+MID_RANGE = HANGING.turned_to(unit(np.array([1.0, 0.7, -1.0])))
+
+
+def directions(shoulder_swing: Array, elbow_swing: Array) -> tuple[Array, Array]:
+    """Unit vectors along the upper arm and the forearm."""
+    upper_arm = MID_RANGE.tilted(shoulder_swing)
+    return upper_arm, MID_RANGE.turned_to(upper_arm).tilted(elbow_swing)
+
+
+def limit_excess(upper_arm: Array, elbow_swing: Array) -> Array:
+    """About how many radians a pose lies outside the joints' ranges; zero within them."""
+    flexion = norm(elbow_swing)
+    overbent = flexion - MAX_FLEXION
+    twisted = flexion * np.cos(MAX_AXIAL_ROTATION) - elbow_swing[..., 0]
+    forward, outward, up = np.moveaxis(upper_arm, -1, 0)
+    # The arm reaches far back only while it is low, and crosses the trunk only in front of it.
+    behind = -forward - np.interp(up, [-0.5, 0.2], [0.8, 0.4])
+    through_trunk = -outward - 0.1 - np.maximum(forward, 0)
+    return np.asarray(norm(np.maximum(np.stack([overbent, twisted, behind, through_trunk], axis=-1), 0)))
+
+
+def segment_rotations(upper_arm: Array, elbow_swing: Array, side: float) -> tuple[Array, Array]:
+    """Trunk from upper arm and trunk from forearm, not mirrored; ``side`` is 1 for left and -1 for right.
+
+    As in REP-155's model, a segment points along its -z, and the elbow bends about -y.
+    """
+    bone = MID_RANGE.turned_to(upper_arm)
+    flexion = float(norm(elbow_swing))
+    # A straight arm does not show its axial rotation; let it fade to neutral rather than spin.
+    toward = unit(elbow_swing + np.array([max(0.2 - flexion, 0.0) * 2, 0.0]))
+    mirror = np.array([1.0, side, 1.0])
+    x_axis, z_axis = (toward[0] * bone.forward + toward[1] * bone.outward) * mirror, -upper_arm * mirror
+    upper = np.column_stack([x_axis, np.cross(z_axis, x_axis), z_axis])
+    forearm = Bone(upper[:, 0], upper[:, 1], -upper[:, 2]).turned_to(bone.tilted(elbow_swing) * mirror)
+    return upper, np.column_stack([forearm.forward, forearm.outward, -forearm.along])
+
+
+def shoulder_angles(trunk_from_upper_arm: Array, side: float) -> tuple[float, float, float]:
+    """REP-155's ``y``, ``p`` and ``r``: turns about -z, x and z for the left arm, and the opposite for the right.
+
+    ``p`` is the elevation. ``y`` is its plane, 0 to the side and pi/2 forward, and reads 0 when there is none.
+    """
+    forward, left, up = -trunk_from_upper_arm[:, 2]
+    across = np.hypot(forward, left)
+    elevation = np.arctan2(across, -up)
+    plane = np.arctan2(forward, side * left) if across > 1e-6 else 0.0
+    rest = Rotation.from_euler("ZX", [-side * plane, side * elevation]).as_matrix().T @ trunk_from_upper_arm
+    return float(plane), float(elevation), float(side * np.arctan2(rest[1, 0], rest[0, 0]))

@@ -1,0 +1,1 @@
+"""The default method: a particle filter on joint angles, heading, shoulder and limb lengths."""

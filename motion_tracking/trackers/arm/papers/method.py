@@ -1,0 +1,88 @@
+"""Runs one of the papers' methods, once it has the starting point that the papers take as given."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from motion_tracking.body.arm import HAND_CENTRE
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.geometry import Array
+from motion_tracking.inertial.integration import ImuStep
+from motion_tracking.trackers.arm.estimate import ArmEstimate, ArmMethod
+from motion_tracking.trackers.arm.papers.geometric import Geometric
+from motion_tracking.trackers.arm.papers.hybrid import ExtendedKalman, Inertial, Layered, ParticleFilter
+from motion_tracking.trackers.arm.papers.setup import Setup, Target
+from motion_tracking.trackers.arm.settings import ArmSettings, axis_vector
+from motion_tracking.trackers.base import Sighting
+
+Paper = Geometric | Inertial | ExtendedKalman | ParticleFilter
+PAPERS: dict[str, type[Paper]] = {
+    "layered": Layered,
+    "pf": ParticleFilter,
+    "ekf": ExtendedKalman,
+    "inertial": Inertial,
+    "geometric": Geometric,
+}
+WARM_UP = 0.8
+"""Seconds from the first sight of the hand."""
+LOOSEST_HEADING = 0.35
+VELOCITY_WINDOW = 0.1
+
+
+class PaperMethod:
+    """``warm_up`` finds the wrist, and whatever of shoulder, lengths and heading the settings leave out."""
+
+    def __init__(
+        self, name: str, settings: ArmSettings, warm_up: ArmMethod, count: int, rng: np.random.Generator
+    ) -> None:
+        placement = "upper_arm" if name == "geometric" else "wrist"
+        if settings.imu_placement != placement:
+            raise InputError(f"the method {name} needs the IMU on the {placement.replace('_', ' ')}: arm.imu_placement")
+        if name == "geometric" and settings.imu_flexion_axis[1] == settings.imu_axis[1]:
+            raise InputError("arm.imu_flexion_axis must be across arm.imu_axis, not along it")
+        self._kind, self._settings, self._warm_up, self._count, self._rng = PAPERS[name], settings, warm_up, count, rng
+        self._paper: Paper | None = None
+        self._watched = 0.0
+        self._wrists: list[tuple[float, Array]] = []
+
+    def step(self, elapsed: float, imu: ImuStep | None, sighting: Sighting | None) -> ArmEstimate | None:
+        if self._paper is None:
+            self._watch(self._warm_up.step(elapsed, imu, sighting), elapsed)
+            return None
+        if imu is None:
+            return None
+        return self._paper.step(elapsed, imu, sighting.view if sighting else None, self._target(sighting))
+
+    def _target(self, sighting: Sighting | None) -> Target | None:
+        """The colour tracker's window or, where it has none, a wrist keypoint."""
+        if sighting and sighting.colour and (blob := sighting.colour.tracked):
+            return Target(np.array([blob.x, blob.y]), HAND_CENTRE if sighting.colour.kind == "skin" else 0.0)
+        (wrist,) = self._settings.named(["wrist"])
+        if sighting and sighting.keypoints and (row := sighting.keypoints.usable().get(wrist)) is not None:
+            return Target(sighting.keypoints.pixels[row], 0.0)
+        return None
+
+    def _watch(self, estimate: ArmEstimate | None, elapsed: float) -> None:
+        if estimate is None or not (self._watched or estimate.hand_seen):
+            return
+        self._watched += elapsed
+        recent = [entry for entry in self._wrists[:-1] if entry[0] >= self._watched - VELOCITY_WINDOW]
+        self._wrists = [*recent, *self._wrists[-1:], (self._watched, estimate.joints[2])]
+        found, given = estimate.details, self._settings
+        if self._watched < WARM_UP or not estimate.hand_seen or found["imu_heading_std"] > LOOSEST_HEADING:
+            return
+        heading = found["imu_heading"] if given.imu_heading is None else given.imu_heading
+        since, earlier = self._wrists[0]
+        setup = Setup(
+            shoulder=estimate.joints[0] if given.shoulder is None else np.array(given.shoulder),
+            upper_arm_length=given.upper_arm_length or found["upper_arm_length"],
+            forearm_length=given.forearm_length or found["forearm_length"],
+            world_from_reference=Rotation.from_euler("z", heading).as_matrix(),
+            limb_axis=axis_vector(given.imu_axis),
+            flexion_axis=axis_vector(given.imu_flexion_axis),
+            wrist=estimate.joints[2],
+            velocity=(estimate.joints[2] - earlier) / max(self._watched - since, elapsed),
+            facing=estimate.facing,
+            count=self._count,
+            rng=self._rng,
+        )
+        self._paper = self._kind(setup)

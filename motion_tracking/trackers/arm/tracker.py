@@ -1,0 +1,87 @@
+"""The arm tracker: when its method steps, and how far its poses can be trusted."""
+
+import numpy as np
+
+from motion_tracking.core.errors import InputError, suggest
+from motion_tracking.core.measurements import ImuSample, to_seconds
+from motion_tracking.core.pose import Pose, Status
+from motion_tracking.inertial.integration import ImuIntegrator
+from motion_tracking.trackers.arm.estimate import ANGLES, JOINTS, ArmMethod
+from motion_tracking.trackers.arm.fused.method import Fused
+from motion_tracking.trackers.arm.papers.method import PAPERS, PaperMethod
+from motion_tracking.trackers.arm.settings import ArmSettings
+from motion_tracking.trackers.base import Sighting, TrackerSettings
+
+METHODS = ("fused", *PAPERS)
+CUES = ("keypoints", "colour")
+# A little over the period of a 30 Hz camera, so that the IMU fills in only for a slower or silent one.
+LONGEST_STEP = 0.038
+SHORTEST_STEP = 0.001
+HIDDEN_AFTER = 0.3
+RESTART_AFTER_SILENCE = 1.0
+
+
+class ArmTracker:
+    """Returns a pose for each image, and between images whenever the IMU has run on for long enough."""
+
+    def __init__(self, tracker: TrackerSettings, settings: ArmSettings) -> None:
+        self.method = (tracker.method or METHODS[0]).lower()
+        if self.method not in METHODS:
+            raise InputError(f"the arm tracker has no method '{tracker.method}'; {suggest(self.method, METHODS)}")
+        self.cues = _checked_cues(self.method, tracker.cues)
+        self.joint_names, self.angle_names = settings.named(JOINTS), settings.named(ANGLES)
+        self._tracker, self._settings = tracker, settings
+        self.reset()
+
+    def reset(self) -> None:
+        self._rng = np.random.default_rng(self._tracker.seed)
+        self._imu = ImuIntegrator()
+        self._stamp_ns: int | None = None
+        self._start_again(Status.STARTING)
+
+    def update(self, measurement: ImuSample | Sighting) -> Pose | None:
+        stamp_ns = measurement.stamp_ns
+        elapsed = LONGEST_STEP if self._stamp_ns is None else to_seconds(stamp_ns - self._stamp_ns)
+        if elapsed < 0:
+            raise ValueError(f"a measurement is {-elapsed:.3f} s older than the last pose; sort them, or call reset")
+        if isinstance(measurement, Sighting):
+            return self._step(stamp_ns, elapsed, measurement)
+        if measurement.orientation is None:
+            raise ValueError("the tracker needs IMU samples with an orientation; see OrientationFilter")
+        self._imu.add(measurement)
+        return self._step(stamp_ns, elapsed, None) if elapsed >= LONGEST_STEP else None
+
+    def _step(self, stamp_ns: int, elapsed: float, sighting: Sighting | None) -> Pose:
+        if elapsed > RESTART_AFTER_SILENCE and self._has_estimated:
+            self._start_again(Status.LOST)
+        self._stamp_ns = stamp_ns
+        imu = self._imu.take(stamp_ns)
+        estimate = self._method.step(float(np.clip(elapsed, SHORTEST_STEP, RESTART_AFTER_SILENCE)), imu, sighting)
+        if estimate is None:
+            return Pose(stamp_ns, Status.LOST if self._has_estimated else self._waiting)
+        self._unseen = 0.0 if estimate.hand_seen else self._unseen + elapsed * self._has_estimated
+        self._has_estimated = True
+        if self._unseen > self._settings.lost_after and self.method != "inertial":
+            self._start_again(Status.LOST)
+            return Pose(stamp_ns, Status.LOST)
+        status = Status.TRACKING if imu and self._unseen < HIDDEN_AFTER else Status.DEGRADED
+        return estimate.to_pose(stamp_ns, status, self._settings)
+
+    def _start_again(self, waiting: Status) -> None:
+        count = self._tracker.particles
+        self._method: ArmMethod = Fused(self._settings, count, self._rng)
+        if self.method != "fused":
+            self._method = PaperMethod(self.method, self._settings, self._method, count, self._rng)
+        self._waiting, self._has_estimated, self._unseen = waiting, False, HIDDEN_AFTER
+
+
+def _checked_cues(method: str, wanted: tuple[str, ...] | None) -> tuple[str, ...]:
+    if wanted is None:
+        return CUES if method == "fused" else ("colour",)
+    names = [{"color": "colour"}.get(cue.lower(), cue.lower()) for cue in wanted]
+    for name in names:
+        if name not in CUES:
+            raise InputError(f"the arm tracker has no cue '{name}'; {suggest(name, CUES)}")
+    if not names:
+        raise InputError(f"the arm tracker needs a cue: {', '.join(CUES)}")
+    return tuple(cue for cue in CUES if cue in names)
