@@ -1,0 +1,72 @@
+"""How likely each pixel is to be skin, or a wrist band."""
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.measurements import Blob
+
+BINS = 32
+# Logarithms of brightness, red over green and green over blue: shading moves only the first.
+_LOG = np.round(255 * np.log1p(np.arange(256) / 8) / np.log1p(255 / 8)).astype(np.uint8)
+_OPPONENTS = np.array([[1 / 3, 1 / 3, 1 / 3, 0], [0, -2.5, 2.5, 96], [-2.5, 2.5, 0, 96]])
+# A hand is lit differently from the face, and its palm is paler. In bins.
+HAND_FROM_FACE = (2.5, 0.7, 0.9)
+SKIN_SHARE = 0.05
+LEARNING_RATE = 0.2
+
+
+class SkinModel:
+    """Histogram back-projection, learnt from the person's own face so that it suits any tone and light."""
+
+    def __init__(self) -> None:
+        self._skin, self._faces = _any_skin(), 0
+        self._table: Array | None = None
+
+    def probability(self, image: Array, face: Blob | None) -> Array:
+        """From 0 to 255 for each pixel. A ``face`` in this image is learnt from first."""
+        coarse = (cv2.transform(cv2.LUT(image, _LOG), _OPPONENTS) >> 3).astype(np.uint16)
+        bins = coarse[..., 0] << 10 | coarse[..., 1] << 5 | coarse[..., 2]
+        if face and (cheeks := _cheeks(bins, face)).size:
+            self._faces += 1
+            rate = max(1 / self._faces, LEARNING_RATE)
+            self._skin = (1 - rate) * self._skin + rate * _histogram(cheeks, HAND_FROM_FACE)
+            self._table = None
+        if self._table is None:
+            # Colours that are common in the room count for less.
+            skin, room = SKIN_SHARE * self._skin, _histogram(bins[::2, ::2], (1.0, 0.5, 0.5))
+            self._table = (255 * skin / (skin + room + 1 / BINS**3)).astype(np.uint8).ravel()
+        return np.asarray(self._table.take(bins))
+
+
+class BandModel:
+    """A strong colour of a known hue."""
+
+    def __init__(self, hue: float, tolerance: float) -> None:
+        away = np.abs((np.arange(256) * 2 - hue + 180) % 360 - 180) / tolerance
+        ramps = [np.interp(away, [0.7, 1.3], [255, 0]), np.interp(np.arange(256), [50, 100], [0, 255])]
+        self._tables = [ramp.astype(np.uint8) for ramp in (*ramps, np.interp(np.arange(256), [20, 45], [0, 255]))]
+
+    def probability(self, image: Array, face: Blob | None) -> Array:  # noqa: ARG002
+        hue, saturation, value = map(cv2.LUT, cv2.split(cv2.cvtColor(image, cv2.COLOR_BGR2HSV)), self._tables)
+        return cv2.min(hue, cv2.min(saturation, value))
+
+
+def _cheeks(pixels: Array, face: Blob) -> Array:
+    """Between the eyes and the mouth: no hair, and little beard."""
+    left, right = (max(round(face.x + side * face.size), 0) for side in (-0.27, 0.27))
+    top, bottom = (max(round(face.y + side * face.size), 0) for side in (-0.02, 0.2))
+    return pixels[top : bottom + 1, left : right + 1]
+
+
+def _histogram(bins: Array, blur: tuple[float, float, float]) -> Array:
+    counts = np.bincount(bins.ravel(), minlength=BINS**3).reshape(BINS, BINS, BINS).astype(np.float32)
+    return np.asarray(gaussian_filter(counts, blur, truncate=3.0) / bins.size)
+
+
+def _any_skin() -> Array:
+    """Until a face is seen: all skin has more red than green, and more green than blue."""
+    _, red, green = np.meshgrid(*[np.arange(BINS)] * 3, indexing="ij")
+    density = np.exp(-(((red - 17.5) / 2.5) ** 2 + ((green - 16) / 3.0) ** 2) / 2)
+    return np.asarray(density / density.sum())

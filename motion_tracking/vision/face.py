@@ -1,0 +1,84 @@
+"""One person's face, from OpenCV's Haar cascade."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.measurements import Blob, Frame, to_seconds
+
+CASCADE = "haarcascade_frontalface_alt2.xml"
+SEARCH_WIDTH = 640
+# A look near the last face is cheap; a search of the whole image costs a frame or two.
+LOOK_PERIOD = 0.2
+SEARCH_PERIOD = 1.0
+EAGER_SEARCHES = 5
+NEAR_FACE_PIXELS = 36
+FORGET_AFTER = 10.0
+
+
+class FaceFinder:
+    """Finds the largest face, then stays with it."""
+
+    def __init__(self) -> None:
+        self._cascade = _load_cascade()
+        self.face: Blob | None = None
+        """Where the face was last seen."""
+        self._seen = self._looked = self._searched = -np.inf
+        self._searches = 0
+
+    def find(self, frame: Frame) -> Blob | None:
+        """The face, if this image was looked at and shows it."""
+        now = to_seconds(frame.stamp_ns)
+        if now - self._looked < LOOK_PERIOD:
+            return None
+        self._looked = now
+        found = self._look_near(frame.image, self.face) if self.face else None
+        eager = self.face is None and self._searches < EAGER_SEARCHES
+        if found is None and (eager or now - max(self._seen, self._searched) >= SEARCH_PERIOD):
+            self._searched, self._searches = now, self._searches + 1
+            found = self._largest(frame.image, min(1.0, SEARCH_WIDTH / frame.image.shape[1]), (24, SEARCH_WIDTH), 3)
+            # While a hand covers the face, a picture on the wall must not take its place.
+            if found and self.face and not _is_near(found, self.face):
+                found = None
+        if found:
+            self.face, self._seen = found, now
+        elif now - self._seen > FORGET_AFTER:
+            self.face = None
+        return found
+
+    def _look_near(self, image: Array, face: Blob) -> Blob | None:
+        left, top = (max(round(centre - 1.2 * face.size), 0) for centre in (face.x, face.y))
+        patch = image[top : round(face.y + 1.2 * face.size), left : round(face.x + 1.2 * face.size)]
+        sizes = (round(0.75 * NEAR_FACE_PIXELS), round(1.35 * NEAR_FACE_PIXELS))
+        found = self._largest(patch, NEAR_FACE_PIXELS / face.size, sizes, 2) if min(patch.shape[:2]) > 8 else None
+        return found and Blob(found.x + left, found.y + top, found.size, found.confidence)
+
+    def _largest(self, image: Array, scale: float, sizes: tuple[int, int], votes: int) -> Blob | None:
+        grey = cv2.resize(cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        # The cascade skips windows of low contrast, and with them dark faces; a gamma curve lifts those.
+        grey = cv2.LUT(grey, _GAMMA)
+        boxes, counts = self._cascade.detectMultiScale2(grey, 1.15, votes, 0, sizes[:1] * 2, sizes[1:] * 2)
+        if not len(boxes):
+            return None
+        x, y, width, _ = np.array(boxes[int(np.argmax(np.ravel(counts) * np.array(boxes)[:, 2]))]) / scale
+        return Blob(float(x + width / 2 - 0.5), float(y + width / 2 - 0.5), float(width), 1.0)
+
+
+_GAMMA = (255 * np.linspace(0, 1, 256) ** 0.6).astype(np.uint8)
+
+
+def _is_near(one: Blob, other: Blob) -> bool:
+    return bool(np.hypot(one.x - other.x, one.y - other.y) < 4 * other.size and 0.6 < one.size / other.size < 1.6)
+
+
+def _load_cascade() -> cv2.CascadeClassifier:
+    if not hasattr(cv2, "CascadeClassifier"):
+        raise InputError(f"the colour cue needs OpenCV 4, as OpenCV {cv2.__version__} has no face cascade")
+    bundled = getattr(getattr(cv2, "data", None), "haarcascades", "")
+    for folder in (bundled, "/usr/share/opencv4/haarcascades"):
+        if folder and (path := Path(folder, CASCADE)).is_file():
+            return cv2.CascadeClassifier(str(path))
+    raise InputError(f"OpenCV's {CASCADE} was not found; install it (apt install opencv-data)")
