@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+BAD_INPUT = 2
+"""The exit status that goes with an :class:`InputError`."""
+
 
 class InputError(Exception):
     """Bad input or usage. Commands print the message, which names the cause, and exit with status 2."""

@@ -71,7 +71,9 @@ class TransformTree:
         share = (stamp_ns - before.stamp_ns) / (after.stamp_ns - before.stamp_ns)
         start, end = before.parent_from_child, after.parent_from_child
         turn = Rotation.from_rotvec(share * Rotation.from_matrix(start.rotation.T @ end.rotation).as_rotvec())
-        between = Transform(start.rotation @ turn.as_matrix(), start.translation * (1 - share) + end.translation * share)
+        between = Transform(
+            start.rotation @ turn.as_matrix(), start.translation * (1 - share) + end.translation * share
+        )
         return Link(stamp_ns, after.parent, child, between)
 
 

@@ -11,6 +11,7 @@ from rosbags.typesys.store import Typestore
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.formats.messages import TF, MessageWriter
+from motion_tracking.formats.output import check_output
 
 STORAGES = ("mcap", "sqlite3")
 LATCHED_TOPIC = "/tf_static"
@@ -78,9 +79,14 @@ def deserialize(data: bytes, kind: str) -> Any:
         raise InputError(f"a {kind} message is damaged") from error
 
 
+def is_bag(path: Path) -> bool:
+    return path.is_dir() or path.name == "metadata.yaml" or path.suffix.lower() in (".mcap", ".db3", ".bag")
+
+
 def check_new_bag(path: Path) -> None:
     if path.exists():
         raise InputError(f"{path} exists already, and a recording is never overwritten; choose another name")
+    check_output(path, overwrite=False)
 
 
 def unreadable(path: Path, error: Exception) -> InputError:

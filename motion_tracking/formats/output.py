@@ -1,6 +1,7 @@
 """Output files that appear whole or not at all."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,15 +9,27 @@ from pathlib import Path
 from motion_tracking.core.errors import InputError
 
 
-def check_output(path: Path, *, overwrite: bool) -> None:
-    """Refuse a path that is taken, or under which no file can be made."""
+def check_output(path: Path, *, overwrite: bool, remedy: str = "") -> None:
+    """Refuse a path that is taken, or under which no file can be made. ``remedy`` is the option that overwrites."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a file")
     if path.exists() and not overwrite:
-        raise InputError(f"{path} exists already; choose another name, or ask to overwrite it")
+        raise InputError(f"{path} exists already; choose another name{remedy and f', or give {remedy}'}")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {path}: {folder} is not a folder that can be written to")
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[None]:
+    """Takes away a folder that did not exist before, if the work that makes it fails."""
+    existed = path.exists()
+    try:
+        yield
+    except BaseException:
+        if not existed:
+            shutil.rmtree(path, ignore_errors=True)
+        raise
 
 
 @contextmanager

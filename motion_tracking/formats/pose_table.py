@@ -12,12 +12,16 @@ from motion_tracking.core.pose import Pose
 class PoseTableWriter:
     """Columns: ``t``, three for each joint, ``status``, each joint's ``_std``, then each angle's ``_angle``."""
 
-    def __init__(self, file: TextIO, joints: Sequence[str], angles: Sequence[str] = ()) -> None:
+    def __init__(
+        self, file: TextIO, joints: Sequence[str], angles: Sequence[str] = (), *, positions_only: bool = False
+    ) -> None:
+        self._columns = 1 + 3 * len(joints) if positions_only else None
         self._joints, self._angles = joints, angles
         self._table = csv.writer(file, lineterminator="\n")
         positions = [f"{joint}_{axis}" for joint in joints for axis in "xyz"]
         spreads = [f"{joint}_std" for joint in joints]
-        self._table.writerow(["t", *positions, "status", *spreads, *(f"{angle}_angle" for angle in angles)])
+        header = ["t", *positions, "status", *spreads, *(f"{angle}_angle" for angle in angles)]
+        self._table.writerow(header[: self._columns])
 
     def write(self, pose: Pose) -> None:
         seconds, nanoseconds = divmod(abs(pose.stamp_ns), NANOSECONDS)
@@ -27,7 +31,8 @@ class PoseTableWriter:
         ]
         angles = [pose.angles.get(angle) for angle in self._angles]
         time = f"{'-' if pose.stamp_ns < 0 else ''}{seconds}.{nanoseconds:09d}"
-        self._table.writerow([time, *map(_cell, positions), pose.status.name.lower(), *map(_cell, spreads + angles)])
+        row = [time, *map(_cell, positions), pose.status.name.lower(), *map(_cell, spreads + angles)]
+        self._table.writerow(row[: self._columns])
 
 
 def _cell(value: float | None) -> str:

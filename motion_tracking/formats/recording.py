@@ -80,7 +80,9 @@ class Recording:
             for name in found:
                 if name.lstrip("/") == wanted.lstrip("/"):
                     return name
-            raise InputError(f"bag.{role}_topic: {self.bag.path} has no such topic '{wanted}'; {suggest(wanted, found)}")
+            raise InputError(
+                f"bag.{role}_topic: {self.bag.path} has no such topic '{wanted}'; {suggest(wanted, found)}"
+            )
         if len(found) <= 1:
             return found[0] if found else None
         for ending in usual:

@@ -1,8 +1,10 @@
 """Video files and camera devices."""
 
 import math
+import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -15,15 +17,35 @@ CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
 OUTPUT_RATE = 30.0
 LONGEST_PAUSE = 2.0
 
+# FFmpeg would print its own complaint about a bad file beside ours.
+os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+
+
+class VideoFacts(NamedTuple):
+    count_of_images: int
+    rate: float | None
+
 
 def read_video(path: Path) -> Iterator[tuple[float, Array]]:
     """Seconds from the first frame, and BGR pixels. A file that is no video is refused at once."""
+    return _frames(_open_file(path))
+
+
+def probe_video(path: Path) -> VideoFacts:
+    """As the file's header states them."""
+    capture = _open_file(path)
+    count, rate = capture.get(cv2.CAP_PROP_FRAME_COUNT), capture.get(cv2.CAP_PROP_FPS)
+    capture.release()
+    return VideoFacts(max(int(count), 0), rate if math.isfinite(rate) and rate > 0 else None)
+
+
+def _open_file(path: Path) -> cv2.VideoCapture:
     if not path.is_file():
         raise InputError(f"the video {path} does not exist")
     capture = cv2.VideoCapture(str(path.absolute()))
-    if not capture.isOpened() or not capture.grab():
+    if not capture.isOpened() or not capture.grab() or not capture.retrieve()[0]:
         raise InputError(f"{path} cannot be read as a video")
-    return _frames(capture)
+    return capture
 
 
 def _frames(capture: cv2.VideoCapture) -> Iterator[tuple[float, Array]]:
@@ -42,11 +64,18 @@ def _frames(capture: cv2.VideoCapture) -> Iterator[tuple[float, Array]]:
         capture.release()
 
 
-def open_device(device: str, width: int, height: int) -> cv2.VideoCapture:
-    """A camera by its path or number, asked for images of this size."""
+def find_device(device: str) -> Path:
+    """A camera by its path or number."""
     path = Path(f"/dev/video{device}" if device.isdigit() else device)
     if not path.exists():
         raise InputError(f"the camera {path} does not exist; plug it in or set camera.device")
+    return path
+
+
+def open_device(path: Path, width: int, height: int) -> cv2.VideoCapture:
+    """The camera, asked for images of this size."""
+    # OpenCV would print its own complaint beside ours.
+    cv2.setLogLevel(0)
     capture = cv2.VideoCapture(str(path.resolve()), cv2.CAP_V4L2)
     if not capture.isOpened():
         raise InputError(f"the camera {path} cannot be opened: it is in use, not a camera, or you lack permission")

@@ -1,0 +1,40 @@
+"""The ``motion-tracking`` command. Each verb imports its work only when it runs, so that ``--help`` is quick."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from motion_tracking.cli import inspect, run, simulate, track
+from motion_tracking.core.errors import BAD_INPUT, InputError
+
+VERBS = {"run": run, "track": track, "simulate": simulate, "inspect": inspect}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(prog="motion-tracking", description="Human motion tracking from cameras and inertial sensors.")
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+    for name, verb in VERBS.items():
+        verb.add_arguments(verbs.add_parser(name, help=verb.__doc__, description=verb.__doc__))
+    options = parser.parse_args(arguments)
+    logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+    # The matrices are small, and BLAS's threads would only spin.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    try:
+        return int(VERBS[options.verb].execute(options))
+    except InputError as error:
+        print(f"motion-tracking: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except OSError as error:
+        print(f"motion-tracking: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT

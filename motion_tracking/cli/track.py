@@ -1,0 +1,129 @@
+"""Track recordings without ROS, as fast as it can."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from motion_tracking.cli.options import add_settings, settings_of
+from motion_tracking.core.errors import BAD_INPUT, InputError
+
+if TYPE_CHECKING:
+    from motion_tracking.pipeline.sources import Event
+
+
+class Job(NamedTuple):
+    recording: Path
+    table: Path
+    video: Path | None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a bag, or a video")
+    parser.add_argument("--tracker", metavar="T", help="arm")
+    parser.add_argument("--out", required=True, metavar="PATH", help="the pose table, or a folder for several")
+    parser.add_argument("--method", help="fused (default), layered, pf, ekf, inertial or geometric")
+    parser.add_argument("--cues", metavar="A,B", help="keypoints, colour, or both")
+    parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: the fixed frame)")
+    parser.add_argument("--particles", metavar="N", help="number of particles")
+    parser.add_argument("--seed", metavar="N", help="seed of the filter")
+    parser.add_argument("--video", metavar="FILE", help="also write an overlay video; a folder for several")
+    parser.add_argument("--imu", metavar="LOG", help="the IMU log that goes with a video")
+    parser.add_argument("--calibration", metavar="FILE", help="the camera's calibration; a video needs one")
+    parser.add_argument("--overwrite", action="store_true", help="replace outputs that exist")
+    add_settings(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from motion_tracking.pipeline.parts import make_tracker
+
+    flags = {f"tracker.{name}": getattr(options, name) for name in ("method", "cues", "particles", "seed")}
+    flags |= {"tracker.name": options.tracker, "imu.log": options.imu, "camera.calibration": options.calibration}
+    values = settings_of(options, flags)
+    # A bad method or cue is said once, and not for each recording.
+    make_tracker(values)
+    status = 0
+    for job in _jobs(options):
+        try:
+            _track(job, values, options.frame and options.frame.lstrip("/"))
+        except InputError as error:
+            print(f"motion-tracking: {error}", file=sys.stderr)
+            status = BAD_INPUT
+    return status
+
+
+def _jobs(options: argparse.Namespace) -> list[Job]:
+    from motion_tracking.formats.bag import is_bag
+    from motion_tracking.formats.output import check_output
+    from motion_tracking.formats.video import check_video_name
+
+    inputs: list[Path] = options.inputs
+    if options.imu and (len(inputs) > 1 or is_bag(inputs[0])):
+        raise InputError("--imu goes with a single video; a bag holds its own IMU data")
+
+    def output(given: str, recording: Path, suffix: str) -> Path:
+        in_folder = len(inputs) > 1 or Path(given).is_dir() or given.endswith(os.sep)
+        return Path(given, _name_of(recording) + suffix) if in_folder else Path(given)
+
+    jobs = [
+        Job(path, output(options.out, path, ".csv"), output(options.video, path, ".mp4") if options.video else None)
+        for path in inputs
+    ]
+    read = [*inputs, *(Path(name) for name in (options.imu, options.calibration, options.config) if name)]
+    taken = {path.resolve(): "an input" for path in read}
+    for job in jobs:
+        if job.video:
+            check_video_name(job.video)
+        for path in filter(None, (job.table, job.video)):
+            if path.resolve() in taken:
+                raise InputError(f"{path} cannot be written for {job.recording}: it is {taken[path.resolve()]}")
+            taken[path.resolve()] = f"the output of {job.recording}"
+            check_output(path, overwrite=options.overwrite, remedy="--overwrite")
+    return jobs
+
+
+def _name_of(recording: Path) -> str:
+    path = Path(os.path.abspath(recording))  # noqa: PTH100 - a link keeps its own name, but "." needs one
+    if path.name == "metadata.yaml":
+        return path.parent.name
+    return path.name if path.is_dir() else path.stem
+
+
+def _track(job: Job, values: Mapping[str, Any], frame: str | None) -> None:
+    from motion_tracking.formats.output import replacing
+    from motion_tracking.formats.pose_table import PoseTableWriter
+    from motion_tracking.formats.video import VideoWriter
+    from motion_tracking.pipeline.offline import OfflineRun
+    from motion_tracking.pipeline.sources import open_source
+
+    with ExitStack() as stack:
+        source = stack.enter_context(closing(open_source(job.recording, values)))
+        video = None
+        if job.video:
+            video = stack.enter_context(closing(VideoWriter(stack.enter_context(replacing(job.video)))))
+        run = OfflineRun(values, frame, video.write if video else None)
+        file = stack.enter_context(stack.enter_context(replacing(job.table)).open("w", encoding="utf-8", newline=""))
+        table = PoseTableWriter(file, run.fusion.tracker.joint_names, run.fusion.tracker.angle_names)
+        rows = with_joints = 0
+        for pose in run.poses(_with_progress(source, source.image_count, job.recording.name)):
+            table.write(pose)
+            rows, with_joints = rows + 1, with_joints + bool(pose.joints)
+    for warning in run.warnings():
+        print(f"warning: {job.recording}: {warning}", file=sys.stderr)
+    print(f"{job.table}: {rows} rows, {with_joints} with joints")
+
+
+def _with_progress(events: Iterable[Event], images: int, name: str) -> Iterator[Event]:
+    from tqdm import tqdm
+
+    from motion_tracking.core.measurements import Frame
+
+    with tqdm(total=images or None, desc=name, unit=" images", leave=False, disable=None) as bar:
+        for event in events:
+            yield event
+            bar.update(isinstance(event, Frame))

@@ -1,0 +1,31 @@
+"""The arguments that every graph takes."""
+
+from typing import NamedTuple
+
+
+class Argument(NamedTuple):
+    default: str
+    doc: str
+    setting: str | None = None
+    """The setting that it is short for."""
+
+    @property
+    def help(self) -> str:
+        return f"{self.doc} (default: {self.default})" if self.default else self.doc
+
+
+ARGUMENTS = {
+    "source": Argument("sim", "sim, live, topics (drivers or ros2 bag play run elsewhere), or the path of a bag"),
+    "method": Argument("", "fused, layered, pf, ekf, inertial or geometric", "tracker.method"),
+    "cues": Argument("", "keypoints, colour, or both with a comma", "tracker.cues"),
+    "config": Argument("", "a settings file, read on top of the graph's own"),
+    "calibration": Argument("", "the camera's calibration file", "camera.calibration"),
+    "rviz": Argument("auto", "true, false, or auto: RViz, or else a window, where there is a display"),
+    "record": Argument("", "a new bag to write", "record.path"),
+    "duration": Argument("", "stop after this many seconds", "run.duration"),
+    "namespace": Argument("", "the namespace of all nodes and topics"),
+    "use_sim_time": Argument("auto", "true, false, or auto: true for a bag"),
+    "poses": Argument("", "a pose table to write", "output.poses"),
+    "video": Argument("", "an overlay video to write", "output.video"),
+    "overwrite": Argument("", "true replaces the pose table and the video", "output.overwrite"),
+}

@@ -1,0 +1,111 @@
+"""Settings that only nodes have, and the list of all groups."""
+
+import re
+from dataclasses import dataclass
+from typing import ClassVar
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.parameters import Settings, parameter
+from motion_tracking.formats.bag import STORAGES
+from motion_tracking.formats.imu_log import ImuLogSettings
+from motion_tracking.formats.recording import BagSettings
+from motion_tracking.pipeline.settings import CameraSettings, FusionSettings, ImuSettings
+from motion_tracking.simulation.settings import SimulationSettings
+from motion_tracking.trackers.arm.settings import ArmSettings
+from motion_tracking.trackers.base import TrackerSettings
+from motion_tracking.vision.settings import ColourSettings, KeypointSettings
+
+
+@dataclass(frozen=True)
+class SourceSettings(Settings):
+    GROUP: ClassVar[str] = "source"
+
+    simulated: bool = parameter(False, "Publish the simulator's data.")
+    start_time: float | None = parameter(
+        None,
+        "The Unix time at which files and the simulation start, which keeps camera and IMU in step. Graphs set it.",
+        unit="s",
+        bounds=(0, 2**31 - 1),
+    )
+
+
+@dataclass(frozen=True)
+class InputSettings(Settings):
+    GROUP: ClassVar[str] = "input"
+
+    reliable: bool = parameter(False, "Subscribe to sensors reliably, which a best-effort driver does not match.")
+    images: str = parameter(
+        "auto", "Which image topic to take; `auto` prefers raw.", choices=("auto", "raw", "compressed")
+    )
+
+
+@dataclass(frozen=True)
+class BodySettings(Settings):
+    GROUP: ClassVar[str] = "body"
+
+    id: str | None = parameter(None, "The suffix of the person's TF frames; the namespace, or `person`, if unset.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.id is not None and not re.fullmatch(r"\w+", self.id, re.ASCII):
+            raise InputError(f"body.id may hold only letters, digits and underscores, not '{self.id}'")
+
+    def id_in(self, namespace: str) -> str:
+        return self.id or namespace.strip("/").replace("/", "_") or "person"
+
+
+@dataclass(frozen=True)
+class RunSettings(Settings):
+    GROUP: ClassVar[str] = "run"
+
+    duration: float | None = parameter(None, "Stop after this long.", unit="s", bounds=(0.1, 1e7))
+
+
+@dataclass(frozen=True)
+class OutputSettings(Settings):
+    GROUP: ClassVar[str] = "output"
+
+    poses: str | None = parameter(None, "A pose table for the fusion node to write.", path=True)
+    video: str | None = parameter(None, "An overlay video for the visualizer to write.", path=True)
+    overwrite: bool = parameter(False, "Replace those two files if they exist. A bag is never replaced.")
+
+
+@dataclass(frozen=True)
+class VisualizerSettings(Settings):
+    GROUP: ClassVar[str] = "visualizer"
+
+    trail: float = parameter(3.0, "How much of the wrist's path is drawn.", unit="s", bounds=(0, 60))
+    window: bool = parameter(False, "Show the overlay in a window of its own.")
+
+
+@dataclass(frozen=True)
+class ReplaySettings(Settings):
+    GROUP: ClassVar[str] = "replay"
+
+    path: str | None = parameter(None, "The bag to play.", path=True)
+    rate: float = parameter(1.0, "Speed, as far as the graph keeps up; 0 is as fast as it can.", bounds=(0, 100))
+    wait_for: tuple[str, ...] = parameter((), "Names of the nodes that must be ready before it starts. Graphs set it.")
+
+
+@dataclass(frozen=True)
+class RecordSettings(Settings):
+    GROUP: ClassVar[str] = "record"
+
+    path: str | None = parameter(None, "The bag to write; it must not exist.", path=True)
+    storage: str = parameter(STORAGES[0], "The bag's file format.", choices=STORAGES)
+    jpeg: bool = parameter(False, "Store raw images as JPEG: far smaller, but the poses of a replay differ a little.")
+    results: bool = parameter(True, "Store the joint frames, `joint_states` and `pose` beside the sensors' data.")
+
+
+NODE_GROUPS: dict[str, tuple[type[Settings], ...]] = {
+    "camera": (SourceSettings, CameraSettings, SimulationSettings, ArmSettings),
+    "imu": (SourceSettings, ImuSettings, ImuLogSettings, SimulationSettings, ArmSettings),
+    "colour": (InputSettings, ColourSettings),
+    "keypoints": (InputSettings, KeypointSettings),
+    "fusion": (InputSettings, TrackerSettings, ArmSettings, FusionSettings, BodySettings, RunSettings, OutputSettings),
+    "visualizer": (InputSettings, VisualizerSettings, OutputSettings),
+    "replay": (ReplaySettings, BagSettings, CameraSettings, BodySettings, RunSettings),
+    "recorder": (InputSettings, RecordSettings, BodySettings),
+    "scorer": (SourceSettings, SimulationSettings, ArmSettings),
+}
+ALL_GROUPS = tuple(dict.fromkeys(group for groups in NODE_GROUPS.values() for group in groups))

@@ -1,0 +1,90 @@
+"""What a file holds."""
+
+import csv
+import math
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.measurements import to_seconds
+from motion_tracking.formats import mocap
+from motion_tracking.formats.bag import RosbagsReader, is_bag
+from motion_tracking.formats.calibration import read_calibration
+from motion_tracking.formats.imu_log import ImuLogSettings, read_imu_log
+from motion_tracking.formats.text import read_text
+from motion_tracking.formats.video import probe_video, read_video
+from motion_tracking.pipeline.configuration import Values
+
+VIDEO_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".avi", ".webm", ".mpg", ".mpeg", ".wmv")
+CALIBRATION_SUFFIXES = (".yaml", ".yml", ".ini")
+
+
+@dataclass(frozen=True)
+class StreamFacts:
+    name: str
+    kind: str
+    count: int
+    rate_hz: float | None
+    detail: str = ""
+
+
+def describe(path: Path, values: Values) -> list[StreamFacts]:
+    suffix = path.suffix.lower()
+    if not path.exists():
+        raise InputError(f"{path} does not exist")
+    if is_bag(path):
+        return _bag(path)
+    if suffix in VIDEO_SUFFIXES:
+        height, width = next(read_video(path))[1].shape[:2]
+        return [StreamFacts(path.stem, "video", *probe_video(path), f"{width}x{height}")]
+    if suffix in CALIBRATION_SUFFIXES:
+        camera = read_calibration(path)
+        detail = f"{camera.width}x{camera.height}, focal length {camera.focal_length:.1f} px, {camera.distortion_model}"
+        return [StreamFacts(path.stem, "calibration", 1, None, detail)]
+    if suffix in (*mocap.SUFFIXES, ".asf"):
+        capture = mocap.read_capture(path, values.get("sim.skeleton"))
+        return [StreamFacts(path.stem, "motion", capture.frame_count, capture.rate, f"{len(capture.points)} points")]
+    return [_pose_table(path) or _imu_log(path, values)]
+
+
+def _bag(path: Path) -> list[StreamFacts]:
+    counts: Counter[str] = Counter()
+    first: dict[str, int] = {}
+    last: dict[str, int] = {}
+    with closing(RosbagsReader(path)) as bag:
+        for topic, _, time_ns in bag.records(bag.topics):
+            counts[topic] += 1
+            first.setdefault(topic, time_ns)
+            last[topic] = time_ns
+    spans = {topic: to_seconds(last[topic] - first[topic]) for topic in first}
+    return [
+        StreamFacts(name, topic.kind, counts[name], _rate(counts[name], spans.get(name, 0.0)))
+        for name, topic in bag.topics.items()
+    ]
+
+
+def _pose_table(path: Path) -> StreamFacts | None:
+    lines = read_text(path).splitlines()
+    header = lines[0].split(",") if lines else []
+    if header[:1] != ["t"] or not any(name.endswith(("_shoulder_x", "_wrist_x", "_hip_x")) for name in header):
+        return None
+    try:
+        times = [float(row[0]) for row in csv.reader(lines[1:]) if row]
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path}: a row of this pose table has no time: {error}") from None
+    joints = ", ".join(name.removesuffix("_x") for name in header if name.endswith("_x"))
+    return StreamFacts(path.stem, "poses", len(times), _rate(len(times), times[-1] - times[0] if times else 0), joints)
+
+
+def _imu_log(path: Path, values: Values) -> StreamFacts:
+    samples = read_imu_log(path, ImuLogSettings.from_values(values))
+    fields = ("acceleration", "angular_velocity", "orientation")
+    held = [name.replace("_", " ") for name in fields if any(getattr(sample, name) is not None for sample in samples)]
+    rate = _rate(len(samples), to_seconds(samples[-1].stamp_ns - samples[0].stamp_ns))
+    return StreamFacts(path.stem, "imu", len(samples), rate, ", ".join(held))
+
+
+def _rate(count: int, seconds: float) -> float | None:
+    return round((count - 1) / seconds, 3) if 0 < seconds < math.inf else None

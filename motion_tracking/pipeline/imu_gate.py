@@ -1,0 +1,43 @@
+"""Which IMU samples, and which parts of them, are fit to use."""
+
+import numpy as np
+
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.measurements import ImuSample, to_ns
+
+# Far beyond the range of any sensor that a person wears.
+LARGEST_ACCELERATION = 5000.0
+LARGEST_RATE = 200.0
+ORIENTATION_MISSED_NS = to_ns(1.0)
+
+
+def cleaned(sample: ImuSample) -> ImuSample | None:
+    """The sample without its impossible parts; None if what is left can give no orientation."""
+    acceleration = _within(sample.acceleration, LARGEST_ACCELERATION)
+    if acceleration is not None and not acceleration.any():
+        acceleration = None
+    rate, orientation = _within(sample.angular_velocity, LARGEST_RATE), _within(sample.orientation, 1.1)
+    is_raw = acceleration is not None and rate is not None
+    # Drivers of raw IMUs often leave the quaternion at zero or at the identity without marking it as absent.
+    if orientation is not None and (
+        abs(np.linalg.norm(orientation) - 1) > 0.1 or (is_raw and not orientation[:3].any())
+    ):
+        orientation = None
+    return ImuSample(sample.stamp_ns, acceleration, rate, orientation) if is_raw or orientation is not None else None
+
+
+class OrientationPreference:
+    """While an IMU gives its own orientation, samples without one are passed over: VQF's heading would differ."""
+
+    def __init__(self) -> None:
+        self._oriented_ns: int | None = None
+
+    def accepts(self, sample: ImuSample) -> bool:
+        if sample.orientation is not None:
+            self._oriented_ns = sample.stamp_ns
+            return True
+        return self._oriented_ns is None or abs(sample.stamp_ns - self._oriented_ns) > ORIENTATION_MISSED_NS
+
+
+def _within(values: Array | None, limit: float) -> Array | None:
+    return values if values is not None and (np.abs(values) <= limit).all() else None

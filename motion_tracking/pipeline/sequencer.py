@@ -1,0 +1,70 @@
+"""Puts the measurements of several sensors in the order of their stamps."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from typing import Generic, TypeVar
+
+from motion_tracking.core.measurements import to_ns
+
+Item = TypeVar("Item")
+
+SILENT_AFTER = 2.0
+BACKWARD_BEYOND = 1.0
+
+
+class Sequencer(Generic[Item]):
+    """Holds a measurement until every stream has reached its stamp, or some stream is ``max_delay`` past it.
+
+    It goes by stamps alone and never by the clock, so a recording gives the same order at any speed.
+    """
+
+    def __init__(self, streams: Iterable[str], max_delay: float) -> None:
+        self._streams = tuple(streams)
+        self._max_delay_ns = to_ns(max_delay)
+        self._silent_ns = to_ns(SILENT_AFTER + max_delay)
+        self._backward_ns = to_ns(BACKWARD_BEYOND + max_delay)
+        self.clear()
+
+    def clear(self) -> None:
+        self._newest: dict[str, int] = {}
+        self._waiting: dict[int, dict[str, Item]] = {}
+        self._stamps: list[int] = []
+        self._first_ns: int | None = None
+        self._released: tuple[int, set[str]] | None = None
+
+    def runs_backward(self, stream: str, stamp_ns: int) -> bool:
+        """Whether this is too old to be a straggler: a bag has looped, or a clock was set back."""
+        return self._newest.get(stream, stamp_ns) - stamp_ns > self._backward_ns
+
+    def add(self, stream: str, stamp_ns: int, item: Item) -> bool:
+        """False for a measurement that is repeated, or too late to be put in its place."""
+        self._newest[stream] = max(stamp_ns, self._newest.get(stream, stamp_ns))
+        if self._first_ns is None:
+            self._first_ns = stamp_ns
+        if self._released:
+            released_ns, streams = self._released
+            if stamp_ns < released_ns or (stamp_ns == released_ns and stream in streams):
+                return False
+        if stamp_ns not in self._waiting:
+            heapq.heappush(self._stamps, stamp_ns)
+        return self._waiting.setdefault(stamp_ns, {}).setdefault(stream, item) is item
+
+    def release(self, *, everything: bool = False) -> Iterator[tuple[int, dict[str, Item]]]:
+        """Each stamp that is due, with what each stream measured then."""
+        while self._stamps and (everything or self._is_due(self._stamps[0])):
+            stamp_ns = heapq.heappop(self._stamps)
+            items = self._waiting.pop(stamp_ns)
+            earlier = self._released[1] if self._released and self._released[0] == stamp_ns else set()
+            self._released = stamp_ns, earlier | set(items)
+            yield stamp_ns, items
+
+    def _is_due(self, stamp_ns: int) -> bool:
+        assert self._first_ns is not None
+        now_ns = max(self._newest.values())
+        if now_ns - stamp_ns > self._max_delay_ns:
+            return True
+        return all(
+            self._newest.get(stream, stamp_ns - 1) >= stamp_ns
+            or now_ns - self._newest.get(stream, self._first_ns) > self._silent_ns
+            for stream in self._streams
+        )

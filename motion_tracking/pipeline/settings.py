@@ -1,0 +1,75 @@
+"""Settings that the graph and the offline commands share."""
+
+import re
+from dataclasses import dataclass
+from typing import ClassVar
+
+from scipy.spatial.transform import Rotation
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Array, Transform
+from motion_tracking.core.parameters import Settings, parameter
+from motion_tracking.core.transform_tree import Link
+
+
+@dataclass(frozen=True)
+class FusionSettings(Settings):
+    GROUP: ClassVar[str] = "fusion"
+
+    fixed_frame: str = parameter(
+        "base_link", "A frame with z up, in which the person is tracked. On a robot that drives, use `odom`."
+    )
+    max_delay: float = parameter(
+        0.5,
+        "How long a measurement waits for the other sensors. What comes later is dropped.",
+        unit="s",
+        bounds=(0, 10),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_frame_name("fusion.fixed_frame", self.fixed_frame)
+
+
+@dataclass(frozen=True)
+class CameraSettings(Settings):
+    GROUP: ClassVar[str] = "camera"
+
+    device: str = parameter("/dev/video0", "The camera's path or number.")
+    video: str | None = parameter(None, "A video file to play in place of the device.", path=True)
+    calibration: str | None = parameter(None, "A calibration file. With a bag, it replaces CameraInfo.", path=True)
+    frame_id: str = parameter("camera_optical_frame", "The frame of the images: z forward, x right, y down.")
+    position: tuple[float, float, float] | None = parameter(
+        None, "Where the lens is in `camera.parent_frame`. Leave it unset if TF has it.", unit="m", bounds=(-1e4, 1e4)
+    )
+    orientation: tuple[float, float, float] | None = parameter(
+        None, "Roll, pitch (positive looks down) and yaw; all zero looks along x.", unit="rad", bounds=(-6.3, 6.3)
+    )
+    parent_frame: str = parameter("base_link", "The frame to which the camera is fixed.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_frame_name("camera.frame_id", self.frame_id)
+        check_frame_name("camera.parent_frame", self.parent_frame)
+
+    def mount(self, frame_id: str) -> Link | None:
+        """The static transform to the images' frame, if these settings give one."""
+        if self.position is None and self.orientation is None:
+            return None
+        rotation: Array = Rotation.from_euler("xyz", self.orientation or (0, 0, 0)).as_matrix() @ LINK_FROM_OPTICAL
+        pose = Transform.from_quaternion(Transform(rotation).quaternion, self.position or (0, 0, 0))
+        return Link(0, self.parent_frame, frame_id, pose)
+
+
+@dataclass(frozen=True)
+class ImuSettings(Settings):
+    GROUP: ClassVar[str] = "imu"
+
+    log: str | None = parameter(None, "An IMU log to play.", path=True)
+    delay: float = parameter(0.0, "How long after the video's start the log starts.", unit="s", bounds=(-3600, 3600))
+    frame_id: str = parameter("imu_link", "The frame named in the IMU's messages.")
+
+
+def check_frame_name(setting: str, name: str) -> None:
+    if not re.fullmatch(r"[^/\s]\S*", name):
+        raise InputError(f"{setting} must be a TF frame's name, with no space or leading slash, not '{name}'")

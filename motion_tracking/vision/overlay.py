@@ -1,0 +1,54 @@
+"""A pose drawn on the image that it came from."""
+
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.pose import Pose, Status
+from motion_tracking.vision.camera import View
+
+# Red, green and blue; told apart by colour-blind viewers too.
+STATUS_COLOURS = {
+    Status.STARTING: (200, 200, 200),
+    Status.TRACKING: (0, 200, 255),
+    Status.DEGRADED: (255, 160, 0),
+    Status.LOST: (255, 70, 70),
+}
+PARTICLE_COLOUR = (255, 240, 90)
+FARTHEST_PIXEL = 10_000
+
+
+def caption(pose: Pose) -> str:
+    """The status and each elbow's flexion, in ASCII since neither OpenCV nor RViz draws more."""
+    elbows = [f"elbow {np.degrees(angle):.0f} deg" for name, angle in pose.angles.items() if name.endswith("elbow")]
+    return "  ".join([pose.status.name.lower(), *elbows])
+
+
+def draw_overlay(image: Array, view: View, pose: Pose) -> Array:
+    """A copy of the BGR image. The pose is in the view's world frame."""
+    canvas, colour = image.copy(), STATUS_COLOURS[pose.status][::-1]
+    scale = max(1.0, min(image.shape[:2]) / 480)
+    width = round(2 * scale)
+    if pose.particles is not None:
+        for pixel in filter(None, _pixels(view, pose.particles)):
+            cv2.circle(canvas, pixel, round(scale), PARTICLE_COLOUR[::-1], -1)
+    joints = _pixels(view, np.array(list(pose.joints.values())).reshape(-1, 3))
+    for ink, edge in (((0, 0, 0), width), (colour, 0)):
+        for near, far in pairwise(joints):
+            if near and far:
+                cv2.line(canvas, near, far, ink, width + edge, cv2.LINE_AA)
+        for pixel in filter(None, joints):
+            cv2.circle(canvas, pixel, 2 * width + edge // 2, ink, -1, cv2.LINE_AA)
+        corner = (round(10 * scale), round(26 * scale))
+        cv2.putText(
+            canvas, caption(pose), corner, cv2.FONT_HERSHEY_SIMPLEX, 0.65 * scale, ink, width + edge, cv2.LINE_AA
+        )
+    return canvas
+
+
+def _pixels(view: View, points: Array) -> list[tuple[int, int] | None]:
+    pixels = view.project(points)
+    drawable = (np.abs(pixels) < FARTHEST_PIXEL).all(axis=1)
+    return [(round(x), round(y)) if ok else None for (x, y), ok in zip(pixels.tolist(), drawable, strict=True)]
