@@ -48,6 +48,12 @@ class Parameter:
     choices: tuple[str, ...]
     path: bool
 
+    @property
+    def constraints(self) -> str:
+        """The choices, or the bounds and the unit, in words."""
+        span = f"{self.bounds[0]:.10g} to {self.bounds[1]:.10g}" if self.bounds else ""
+        return ", ".join(self.choices) or f"{span} {self.unit}".strip()
+
     def parse(self, value: object) -> Any:
         """The checked value, from a typed one or from text such as ``0.3`` or ``a,b``."""
         if value is None and self.default is None:

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from motion_tracking.core.errors import InputError
 
@@ -18,6 +19,12 @@ def check_output(path: Path, *, overwrite: bool, remedy: str = "") -> None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {path}: {folder} is not a folder that can be written to")
+
+
+def open_growing(path: Path) -> TextIO:
+    """A text file that is written line by line, so that a crash loses nothing that was measured live."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.open("w", buffering=1, encoding="utf-8", newline="")
 
 
 @contextmanager

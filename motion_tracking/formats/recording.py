@@ -19,6 +19,8 @@ IMU_TOPIC = "imu/data"
 RAW_IMU_TOPIC = "imu/data_raw"
 TF_TOPIC = "/tf"
 STATIC_TF_TOPIC = "/tf_static"
+# The stamp follows CDR's four bytes of encapsulation, the second of which tells the byte order.
+STAMP_BYTES = slice(4, 12)
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,19 @@ class Recording:
         raise InputError(f"{self.bag.path} has several candidates ({', '.join(found)}); set bag.{role}_topic")
 
 
+def header_stamp(data: bytes) -> int:
+    """The stamp of a serialized message that starts with a header."""
+    seconds, nanoseconds = _stamp_layout(data).unpack(data[STAMP_BYTES].ljust(8, b"\0"))
+    return int(seconds * NANOSECONDS + nanoseconds)
+
+
 def _with_stamp(record: Record) -> Record:
     """Give a message whose header's stamp is zero the time of its recording."""
-    # The stamp follows CDR's four bytes of encapsulation, the second of which tells the byte order.
-    if record.data[4:12] != bytes(8):
+    if record.data[STAMP_BYTES] != bytes(8):
         return record
-    stamp = struct.pack("<iI" if record.data[1] else ">iI", *divmod(record.time_ns, NANOSECONDS))
-    return record._replace(data=record.data[:4] + stamp + record.data[12:])
+    stamp = _stamp_layout(record.data).pack(*divmod(record.time_ns, NANOSECONDS))
+    return record._replace(data=record.data[: STAMP_BYTES.start] + stamp + record.data[STAMP_BYTES.stop :])
+
+
+def _stamp_layout(data: bytes) -> struct.Struct:
+    return struct.Struct(">iI" if data[1:2] == b"\0" else "<iI")

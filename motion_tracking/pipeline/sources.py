@@ -157,7 +157,12 @@ def logged_samples(values: Values) -> list[ImuSample]:
     return [replace(sample, stamp_ns=sample.stamp_ns + shift_ns) for sample in samples]
 
 
-def calibration_file(settings: CameraSettings, origin: object) -> str:
+def device_calibration(settings: CameraSettings) -> Camera:
+    """It also says which size of image to ask the device for."""
+    return read_calibration(_calibration_file(settings, f"the camera {settings.device}"))
+
+
+def _calibration_file(settings: CameraSettings, origin: object) -> str:
     if settings.calibration is None:
         raise InputError(f"{origin} needs a calibration file: give --calibration, calibration:= or camera.calibration")
     return settings.calibration
@@ -165,7 +170,7 @@ def calibration_file(settings: CameraSettings, origin: object) -> str:
 
 def calibration_for(image: Array, settings: CameraSettings, origin: object) -> Camera:
     """The calibration of the settings, checked against an image from ``origin``."""
-    camera = read_calibration(calibration_file(settings, origin), (image.shape[1], image.shape[0]))
+    camera = read_calibration(_calibration_file(settings, origin), (image.shape[1], image.shape[0]))
     _check_size(camera, image, str(settings.calibration))
     return camera
 

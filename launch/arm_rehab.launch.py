@@ -1,0 +1,10 @@
+"""Tracks one arm from a camera and an IMU. ``ros2 launch motion_tracking arm_rehab.launch.py -s`` lists the arguments."""
+
+from launch import LaunchDescription
+
+from motion_tracking.graphs.arm_rehab import describe
+from motion_tracking.nodes.support.launching import launch_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description(describe)

@@ -1,0 +1,88 @@
+"""The ``arm_rehab`` graph: a camera and one IMU, the cues, fusion and the visualizer."""
+
+import re
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.resources import resource_path
+from motion_tracking.graphs import preflight
+from motion_tracking.graphs.arguments import ARGUMENTS
+from motion_tracking.graphs.description import Graph
+from motion_tracking.graphs.desktop import find_rviz, has_display
+from motion_tracking.graphs.settings import ALL_GROUPS
+from motion_tracking.pipeline.configuration import SIM_TIME, checked, read_settings
+from motion_tracking.pipeline.parts import make_tracker
+from motion_tracking.pipeline.settings import FusionSettings
+
+FILE_LEAD = 6.0
+"""Seconds that the nodes get to start before a video and a log begin to play."""
+
+
+def describe(given: Mapping[str, str]) -> Graph:
+    """The graph for these launch arguments and dotted settings. What would stop a node is refused here, once."""
+    arguments = {name: given.get(name) or argument.default for name, argument in ARGUMENTS.items()}
+    values = read_settings(resource_path("config", "arm_rehab.yaml"), ALL_GROUPS)
+    if arguments["config"]:
+        values |= read_settings(Path(arguments["config"]).expanduser(), ALL_GROUPS)
+    typed = {name: value for name, value in given.items() if "." in name}
+    typed |= {item.setting: arguments[name] for name, item in ARGUMENTS.items() if item.setting and arguments[name]}
+    values |= checked(typed, ALL_GROUPS)
+
+    sources, implied = _sources(arguments["source"], values)
+    values = implied | values
+    consumers = [*make_tracker(values).cues, "fusion", "visualizer"]
+    consumers += ["recorder"] if values.get("record.path") else []
+    values["replay.wait_for"] = tuple(consumers)
+
+    rviz = _choice("rviz", arguments["rviz"])
+    if rviz and not find_rviz():
+        raise InputError("rviz:=true needs rviz2, which is not on PATH; source your ROS, or set visualizer.window")
+    if (rviz or values.get("visualizer.window")) and not has_display():
+        raise InputError("there is no display for RViz or a window: DISPLAY is not set")
+    if rviz is None and has_display():
+        rviz = bool(find_rviz())
+        values.setdefault("visualizer.window", not rviz)
+    sim_time = _choice("use_sim_time", arguments["use_sim_time"])
+
+    graph = Graph(
+        nodes=(*sources, *consumers, *(["scorer"] if values["source.simulated"] else [])),
+        values=values,
+        namespace=_namespace(arguments["namespace"]),
+        use_sim_time=values.get("use_sim_time", "replay" in sources) if sim_time is None else sim_time,
+        rviz_config=resource_path("rviz", "arm_rehab.rviz") if rviz else None,
+        fixed_frame=FusionSettings.from_values(values).fixed_frame,
+    )
+    preflight.check(graph)
+    return graph
+
+
+def _sources(source: str, values: dict[str, Any]) -> tuple[list[str], dict[str, object]]:
+    """The nodes that publish the sensors' data, and the defaults that suit them."""
+    values["source.simulated"] = source == "sim"
+    if source == "sim":
+        # The simulated patient wears a band only if the tracker is to look for one.
+        marker = values.get("sim.marker") or values.get("colour.target") or "skin"
+        return ["camera", "imu"], {"source.start_time": time.time(), "sim.marker": marker, "colour.target": marker}
+    if source == "live":
+        return ["camera", *(["imu"] if values.get("imu.log") else [])], {"source.start_time": time.time() + FILE_LEAD}
+    if source == "topics":
+        return [], {}
+    values |= checked({"replay.path": source}, ALL_GROUPS)
+    if not Path(values["replay.path"]).exists():
+        raise InputError(f"source must be sim, live, topics or a bag, and there is no bag {source}")
+    return ["replay"], {"input.reliable": True}
+
+
+def _choice(name: str, word: str) -> bool | None:
+    """None for ``auto``."""
+    return None if word.lower() == "auto" else bool(replace(SIM_TIME, name=name).parse(word))
+
+
+def _namespace(name: str) -> str:
+    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", name, re.ASCII):
+        raise InputError(f"the namespace '{name}' is not a ROS name: letters, digits and underscores, no digit first")
+    return "/" + name.strip("/")

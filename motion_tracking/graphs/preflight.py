@@ -1,0 +1,51 @@
+"""Finds bad input before any node starts, so that the user gets one message and not one from each node."""
+
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.formats.bag import RosbagsReader, check_new_bag
+from motion_tracking.formats.output import check_output
+from motion_tracking.formats.video import check_video_name, find_device
+from motion_tracking.graphs.description import Graph
+from motion_tracking.graphs.rigs import make_rig
+from motion_tracking.graphs.settings import NODE_GROUPS, OutputSettings
+from motion_tracking.pipeline.settings import CameraSettings
+from motion_tracking.pipeline.sources import BagSource, VideoSource, device_calibration, logged_samples
+
+
+def check(graph: Graph) -> None:
+    values = graph.values
+    for node in graph.nodes:
+        for group in NODE_GROUPS[node]:
+            group.from_values(values)
+    if "replay" in graph.nodes:
+        with closing(RosbagsReader(Path(values["replay.path"]))) as bag:
+            BagSource(bag, values)
+    elif values["source.simulated"]:
+        make_rig(values)
+    elif "camera" in graph.nodes:
+        _check_live(graph)
+    if "keypoints" in graph.nodes and find_spec("mediapipe") is None:
+        raise InputError("the keypoints cue needs mediapipe 0.10.21; install it, or give cues:=colour")
+    if "recorder" in graph.nodes:
+        check_new_bag(Path(values["record.path"]))
+    check_outputs(OutputSettings.from_values(values))
+
+
+def check_outputs(settings: OutputSettings, *, poses: bool = True, video: bool = True) -> None:
+    if video and settings.video:
+        check_video_name(Path(settings.video))
+    for name in filter(None, (poses and settings.poses, video and settings.video)):
+        check_output(Path(str(name)), overwrite=settings.overwrite, remedy="overwrite:=true")
+
+
+def _check_live(graph: Graph) -> None:
+    camera = CameraSettings.from_values(graph.values)
+    if camera.video:
+        VideoSource(Path(camera.video), graph.values)
+    else:
+        find_device(camera.device)
+        device_calibration(camera)
+        logged_samples(graph.values)

@@ -1,0 +1,60 @@
+"""The IMU node. Orientation, rate and acceleration from a log or the simulator; VQF orients a raw IMU."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sensor_msgs.msg import Imu
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.measurements import ImuSample, to_seconds
+from motion_tracking.formats.recording import IMU_TOPIC
+from motion_tracking.graphs.rigs import make_rig
+from motion_tracking.graphs.settings import SourceSettings
+from motion_tracking.inertial.orientation import OrientationFilter
+from motion_tracking.nodes.support.base import TrackingNode, run_node
+from motion_tracking.nodes.support.playback import Playback
+from motion_tracking.nodes.support.standard_messages import ros_messages
+from motion_tracking.nodes.support.topics import IMU_DEPTH
+from motion_tracking.pipeline.imu_gate import OrientationPreference
+from motion_tracking.pipeline.settings import ImuSettings
+from motion_tracking.pipeline.sources import logged_samples
+
+
+class ImuNode(TrackingNode):
+    NAME = "imu"
+
+    def start(self) -> None:
+        self._settings = ImuSettings.from_values(self.values)
+        self._playback = Playback(self)
+        if SourceSettings.from_values(self.values).simulated:
+            rig = make_rig(self.values)
+            ticks = self._playback.ticks(rig.settings.imu_rate, backlog=1.0)
+            self._samples: Iterator[ImuSample] = (rig.imu(t, self._playback.stamp_ns(t)) for t in ticks)
+        elif self._settings.log:
+            self._samples = self._played(logged_samples(self.values))
+        else:
+            raise InputError("set imu.log or source.simulated; a live IMU's own driver publishes imu/data")
+
+    def run(self) -> None:
+        publisher = self.create_publisher(Imu, IMU_TOPIC, IMU_DEPTH)
+        orientation = OrientationFilter()
+        for sample in filter(OrientationPreference().accepts, self._samples):
+            publisher.publish(ros_messages.imu(orientation.complete(sample), self._settings.frame_id))
+        # The camera may go on for longer, and a node that ends takes its graph along.
+        super().run()
+
+    def _played(self, samples: list[ImuSample]) -> Iterator[ImuSample]:
+        for sample in samples:
+            t = to_seconds(sample.stamp_ns)
+            if not self._playback.wait_until(t):
+                return
+            yield replace(sample, stamp_ns=self._playback.stamp_ns(t))
+        self.get_logger().info(f"{self._settings.log} has ended")
+
+
+def main() -> int:
+    return run_node(ImuNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

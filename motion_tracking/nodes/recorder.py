@@ -1,0 +1,90 @@
+"""The recorder node. Writes the sensors' topics, and the results, to a bag."""
+
+import time
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from rclpy.serialization import serialize_message
+from tf2_msgs.msg import TFMessage
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.resources import resource_path
+from motion_tracking.formats import messages, recording
+from motion_tracking.formats.bag import Record, bag_messages, deserialize, register_types, serialize
+from motion_tracking.graphs.settings import BodySettings, RecordSettings
+from motion_tracking.nodes.seams.bags import open_writer
+from motion_tracking.nodes.seams.transforms import STATIC_TF_QOS, TF_QOS
+from motion_tracking.nodes.support import topics
+from motion_tracking.nodes.support.base import TrackingNode, run_node
+from motion_tracking.nodes.support.body_frames import is_body_frame
+from motion_tracking.nodes.support.standard_messages import message_class
+
+SENSORS = {
+    recording.INFO_TOPIC: messages.CAMERA_INFO,
+    recording.IMU_TOPIC: messages.IMU,
+    recording.RAW_IMU_TOPIC: messages.IMU,
+}
+RESULTS = {topics.POSE_TOPIC: "motion_tracking/msg/BodyPose", topics.JOINT_STATES_TOPIC: "sensor_msgs/msg/JointState"}
+MOST_UNTIMED = 100
+
+
+class RecorderNode(TrackingNode):
+    NAME = "recorder"
+
+    def start(self) -> None:
+        self._settings = settings = RecordSettings.from_values(self.values)
+        if settings.path is None:
+            raise InputError("set record.path to the new bag")
+        self._body_id = BodySettings.from_values(self.values).id_in(self.get_namespace())
+        definitions = resource_path("msg").glob("*.msg")
+        register_types({f"motion_tracking/msg/{path.stem}": path.read_text("utf-8") for path in definitions})
+        self._bag = self.resources.enter_context(closing(open_writer(Path(settings.path), settings.storage)))
+        self._untimed: list[tuple[str, str, bytes]] = []
+
+        self.create_subscription(TFMessage, recording.TF_TOPIC, self._take_frames, TF_QOS)
+        static = partial(self._write, recording.STATIC_TF_TOPIC, messages.TF)
+        self.create_subscription(TFMessage, recording.STATIC_TF_TOPIC, static, STATIC_TF_QOS, raw=True)
+        qos = topics.sensor_qos(self, topics.IMU_DEPTH)
+        for topic, kind in ((RESULTS if settings.results else {}) | SENSORS).items():
+            self.create_subscription(message_class(kind), topic, partial(self._write, topic, kind), qos, raw=True)
+        self._images = topics.ImageSubscription(self, self._take_image, depth=30, serialized=True)
+        self.get_logger().info(f"recording to {settings.path}")
+
+    def _take_image(self, data: bytes) -> None:
+        if not self._images.is_raw:
+            self._write(recording.COMPRESSED_TOPIC, messages.COMPRESSED_IMAGE, data)
+        elif not self._settings.jpeg:
+            self._write(recording.IMAGE_TOPIC, messages.IMAGE, data)
+        else:
+            try:
+                frame = messages.read_frame(deserialize(data, messages.IMAGE))
+            except InputError as error:
+                self.get_logger().warning(f"not recorded: {error}", throttle_duration_sec=5.0)
+                return
+            jpeg = serialize(bag_messages.compressed_image(frame))
+            self._write(recording.COMPRESSED_TOPIC, messages.COMPRESSED_IMAGE, jpeg)
+
+    def _take_frames(self, message: TFMessage) -> None:
+        if not self._settings.results:
+            message.transforms = [t for t in message.transforms if not is_body_frame(t.child_frame_id, self._body_id)]
+        if message.transforms:
+            self._write(recording.TF_TOPIC, messages.TF, serialize_message(message))
+
+    def _write(self, topic: str, kind: str, data: bytes) -> None:
+        """Under the graph's name for the topic, whatever it was remapped to."""
+        self._untimed.append((self.resolve_topic_name(topic, only_expand=True), kind, data))
+        now_ns = self.get_clock().now().nanoseconds
+        # Simulated time is zero until the first /clock, and a bag that starts in 1970 would never play.
+        if now_ns or len(self._untimed) > MOST_UNTIMED:
+            for name, waiting_kind, waiting in self._untimed:
+                self._bag.write(Record(name, waiting, now_ns or time.time_ns()), waiting_kind)
+            self._untimed.clear()
+
+
+def main() -> int:
+    return run_node(RecorderNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,134 @@
+"""The replay node. Plays a bag's sensors under the graph's topic names, no faster than the graph can follow."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+
+from std_msgs.msg import Header
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.measurements import NANOSECONDS, to_seconds
+from motion_tracking.core.transform_tree import Link
+from motion_tracking.formats import messages
+from motion_tracking.formats.bag import Record, deserialize
+from motion_tracking.formats.recording import INFO_TOPIC, STATIC_TF_TOPIC, TF_TOPIC, Stream, header_stamp
+from motion_tracking.graphs.settings import BodySettings, ReplaySettings, RunSettings
+from motion_tracking.nodes.seams.bags import open_reader
+from motion_tracking.nodes.seams.transforms import broadcaster
+from motion_tracking.nodes.support.base import TrackingNode, run_node
+from motion_tracking.nodes.support.body_frames import is_body_frame
+from motion_tracking.nodes.support.playback import TIME_TO_DRAIN, ClockPublisher
+from motion_tracking.nodes.support.standard_messages import message_class, ros_messages
+from motion_tracking.nodes.support.topics import IMU_DEPTH, PROGRESS_TOPIC
+from motion_tracking.pipeline.sources import BagSource
+
+IMAGE_KINDS = (messages.IMAGE, messages.COMPRESSED_IMAGE)
+TIME_TO_START = 120.0
+TIME_TO_CONNECT = 1.0
+TIME_FOR_AN_IMAGE = 5.0
+CLOCK_PERIOD_NS = NANOSECONDS // 50
+
+
+class ReplayNode(TrackingNode):
+    NAME = "replay"
+    SENDS_IMAGES = True
+
+    def start(self) -> None:
+        self._settings = ReplaySettings.from_values(self.values)
+        if self._settings.path is None:
+            raise InputError("set replay.path to the bag")
+        bag = self.resources.enter_context(closing(open_reader(Path(self._settings.path))))
+        self._source = BagSource(bag, self.values)
+        self._body_id = BodySettings.from_values(self.values).id_in(self.get_namespace())
+        streams = {*self._source.recording.streams.values(), Stream(INFO_TOPIC, messages.CAMERA_INFO)}
+        self._outlets = {
+            name: self.create_publisher(message_class(kind), name, 5 if kind in IMAGE_KINDS else IMU_DEPTH)
+            for name, kind in streams
+            if kind != messages.TF
+        }
+        self._frames, self._static_frames = broadcaster(self), broadcaster(self, static=True)
+        self._bag_clock = ClockPublisher(self)
+        self._fused_ns: int | None = None
+        self._progress = self.create_subscription(Header, PROGRESS_TOPIC, self._take_progress, 10)
+
+    def run(self) -> None:
+        if not self.wait(TIME_TO_START, self._is_graph_ready) and not self.finished:
+            self.get_logger().warning(f"playing, although not all of {', '.join(self._settings.wait_for)} are ready")
+        self.wait(TIME_TO_CONNECT)
+        first_ns = next(iter(self._source.recording))[1].time_ns
+        self._bag_clock.publish(first_ns)
+        self._send_preamble(first_ns)
+        self.wait(TIME_TO_CONNECT / 2)
+        self._play(first_ns)
+        self.wait(TIME_TO_DRAIN)
+
+    def _is_graph_ready(self) -> bool:
+        """Each node subscribes to the camera only when it has loaded all that it needs."""
+        listeners = {
+            (endpoint.node_namespace, endpoint.node_name)
+            for outlet in self._outlets.values()
+            for endpoint in self.get_subscriptions_info_by_topic(outlet.topic_name)
+        }
+        return all((self.get_namespace(), name) in listeners for name in self._settings.wait_for)
+
+    def _send_preamble(self, time_ns: int) -> None:
+        static: list[Link] = []
+        for stream, record in self._source.recording.preamble():
+            if stream.name == STATIC_TF_TOPIC:
+                static += self._links(record)
+            elif self._source.calibration is None:
+                self._outlets[INFO_TOPIC].publish(record.data)
+        self._send_calibration(time_ns)
+        static += filter(None, [self._source.mount])
+        # One latched message must hold them all, and the last word on a frame stands.
+        if static:
+            self._static_frames.send({link.child: link for link in static}.values())
+
+    def _play(self, first_ns: int) -> None:
+        rate, duration = self._settings.rate, RunSettings.from_values(self.values).duration
+        started_at, clock_ns = time.monotonic(), first_ns
+        for stream, record in self._source.recording:
+            t = to_seconds(record.time_ns - first_ns)
+            self.wait(started_at + t / rate - time.monotonic() if rate else 0)
+            if self.finished or (duration and t >= duration):
+                return
+            if record.time_ns - clock_ns >= CLOCK_PERIOD_NS:
+                clock_ns = record.time_ns
+                self._bag_clock.publish(clock_ns)
+            if stream.kind in IMAGE_KINDS:
+                self._send_image(stream, record)
+            elif stream.name == TF_TOPIC:
+                self._send_frames(record)
+            elif stream.name != INFO_TOPIC or self._source.calibration is None:
+                self._outlets[stream.name].publish(record.data)
+
+    def _send_image(self, stream: Stream, record: Record) -> None:
+        """Waits until the fusion node has its cues, so that no image is dropped on a slow machine."""
+        stamp_ns, self._fused_ns = header_stamp(record.data), None
+        self._send_calibration(stamp_ns)
+        self._outlets[stream.name].publish(record.data)
+        if self.count_publishers(self._progress.topic_name):
+            self.wait(TIME_FOR_AN_IMAGE, lambda: self._fused_ns == stamp_ns)
+
+    def _send_calibration(self, stamp_ns: int) -> None:
+        if camera := self._source.calibration:
+            self._outlets[INFO_TOPIC].publish(ros_messages.camera_info(camera, stamp_ns, self._source.frame_id))
+
+    def _send_frames(self, record: Record) -> None:
+        # Joint frames that were recorded would fight with those that are estimated now.
+        if links := [link for link in self._links(record) if not is_body_frame(link.child, self._body_id)]:
+            self._frames.send(links)
+
+    def _links(self, record: Record) -> list[Link]:
+        return messages.read_links(deserialize(record.data, messages.TF))
+
+    def _take_progress(self, header: Header) -> None:
+        self._fused_ns = header.stamp.sec * NANOSECONDS + header.stamp.nanosec
+
+
+def main() -> int:
+    return run_node(ReplayNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

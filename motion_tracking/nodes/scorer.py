@@ -1,0 +1,58 @@
+"""The scorer node. Compares the poses with the simulator's truth, which no other node sees, and prints the error."""
+
+from collections import defaultdict
+
+from motion_tracking.core.geometry import norm
+from motion_tracking.core.measurements import to_ns, to_seconds
+from motion_tracking.graphs.rigs import make_rig
+from motion_tracking.graphs.settings import SourceSettings
+from motion_tracking.msg import BodyPose
+from motion_tracking.nodes.support.base import TrackingNode, run_node
+from motion_tracking.nodes.support.own_messages import read_pose
+from motion_tracking.nodes.support.topics import POSE_TOPIC
+
+WARM_UP_NS = to_ns(1.0)
+
+
+class ScorerNode(TrackingNode):
+    NAME = "scorer"
+
+    def start(self) -> None:
+        self._rig = make_rig(self.values)
+        self._start_ns = to_ns(SourceSettings.from_values(self.values).start_time or 0)
+        self._first_ns: int | None = None
+        self._poses = self._scored = 0
+        self._sums: defaultdict[str, float] = defaultdict(float)
+        self.create_subscription(BodyPose, POSE_TOPIC, self._take, 100)
+        self.resources.callback(lambda: print(self._summary(), flush=True))
+
+    def _take(self, message: BodyPose) -> None:
+        pose = read_pose(message)
+        if self._first_ns is None and pose.joints:
+            self._first_ns = pose.stamp_ns
+        if self._first_ns is None or pose.stamp_ns < self._first_ns + WARM_UP_NS:
+            return
+        self._poses += 1
+        if not pose.joints:
+            return
+        self._scored += 1
+        truth = self._rig.joints(to_seconds(pose.stamp_ns - self._start_ns))
+        shoulder, *_, wrist = pose.joints
+        errors = {name: position - truth[name] for name, position in pose.joints.items()}
+        for name, error in errors.items():
+            self._sums[name] += float(norm(error))
+        self._sums[f"{wrist} from the shoulder"] += float(norm(errors[wrist] - errors[shoulder]))
+
+    def _summary(self) -> str:
+        if not self._scored:
+            return "mean error against the simulated truth: unknown, as no arm was tracked for a second"
+        means = ", ".join(f"{name} {100 * total / self._scored:.1f} cm" for name, total in self._sums.items())
+        return f"mean error against the simulated truth: {means} ({self._scored} of {self._poses} poses had joints)"
+
+
+def main() -> int:
+    return run_node(ScorerNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

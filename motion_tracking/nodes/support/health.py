@@ -1,0 +1,94 @@
+"""What the fusion node says on ``/diagnostics``."""
+
+import time
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from motion_tracking.core.pose import Pose, Status
+from motion_tracking.nodes.support.base import TrackingNode
+from motion_tracking.nodes.support.topics import CalibrationSubscription
+from motion_tracking.pipeline.fusion import Fault, Fusion
+
+PERIOD = 1.0
+LOGGED_AFTER = 8
+"""Reports for which a problem must last before it is logged too: nodes take a while to start."""
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+TRACKING_STATES = {
+    Status.STARTING: (WARN, "starting: nobody has been seen"),
+    Status.TRACKING: (OK, "tracking"),
+    Status.DEGRADED: (WARN, "degraded: a sensor is silent or the hand is hidden"),
+    Status.LOST: (ERROR, "lost"),
+}
+
+
+class Finding(NamedTuple):
+    level: bytes
+    message: str
+    figures: Mapping[str, float] = {}
+
+
+class Health:
+    def __init__(
+        self, node: TrackingNode, fusion: Fusion, calibration: CalibrationSubscription, topics: Mapping[str, str]
+    ) -> None:
+        self._node, self._fusion, self._calibration, self._topics = node, fusion, calibration, topics
+        self.arrivals: Counter[str] = Counter()
+        """Messages of each input since the last report."""
+        self.pose: Pose | None = None
+        """The newest since the last report."""
+        self._reported_at = time.monotonic()
+        self._reported_faults: Counter[Fault] = Counter()
+        self._lasted: Counter[str] = Counter()
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        node.every(PERIOD, self._report)
+
+    def _report(self) -> None:
+        now = time.monotonic()
+        findings = {name: self._input(name, now - self._reported_at) for name in self._topics}
+        findings |= {"camera": self._camera(), "measurements": self._faults()}
+        self._log(findings)
+        findings = {"tracking": self._tracking()} | findings
+        self._reported_at, self.pose, self._reported_faults = now, None, self._fusion.faults.copy()
+        self.arrivals.clear()
+
+        report, owner = DiagnosticArray(), self._node.get_fully_qualified_name().lstrip("/")
+        report.header.stamp = self._node.get_clock().now().to_msg()
+        for name, (level, message, figures) in findings.items():
+            values = [KeyValue(key=key, value=f"{value:.6g}") for key, value in figures.items()]
+            report.status.append(
+                DiagnosticStatus(
+                    level=level, name=f"{owner}: {name}", message=message, hardware_id=owner, values=values
+                )
+            )
+        self._publisher.publish(report)
+
+    def _tracking(self) -> Finding:
+        if self.pose is None:
+            return Finding(DiagnosticStatus.STALE, "no estimate: no measurements are arriving")
+        return Finding(*TRACKING_STATES[self.pose.status], self.pose.details)
+
+    def _input(self, name: str, elapsed: float) -> Finding:
+        figures = {"rate_hz": self.arrivals[name] / elapsed}
+        if self.arrivals[name]:
+            return Finding(OK, "arriving", figures)
+        return Finding(ERROR, f"nothing arrives on {self._topics[name]}", figures)
+
+    def _camera(self) -> Finding:
+        if self._calibration.problem:
+            return Finding(ERROR, self._calibration.problem)
+        viewpoint = self._fusion.viewpoint
+        return Finding(WARN, viewpoint.assumption) if viewpoint.is_assumed else Finding(OK, "calibrated")
+
+    def _faults(self) -> Finding:
+        totals = {fault.name.lower(): self._fusion.faults[fault] for fault in Fault if fault is not Fault.BAD_IMAGE}
+        recent = [f"{count} {fault.value}" for fault, count in (self._fusion.faults - self._reported_faults).items()]
+        return Finding(WARN if recent else OK, "; ".join(recent) or "all used", totals)
+
+    def _log(self, findings: Mapping[str, Finding]) -> None:
+        for name, finding in findings.items():
+            self._lasted[name] = 0 if finding.level == OK else self._lasted[name] + 1
+            if self._lasted[name] == LOGGED_AFTER:
+                self._node.get_logger().warning(finding.message)

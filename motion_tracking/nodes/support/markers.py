@@ -1,0 +1,55 @@
+"""A pose as RViz markers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.pose import Pose
+from motion_tracking.nodes.support.standard_messages import ros_messages
+from motion_tracking.vision.overlay import PARTICLE_COLOUR, STATUS_COLOURS, caption
+
+# When the poses stop, the skeleton goes too.
+LIFETIME = Duration(sec=1)
+TRAIL_COLOUR = (230, 120, 255)
+TEXT_HEIGHT = 0.045
+
+
+def pose_markers(pose: Pose, trail: Iterable[Array], frame_id: str) -> MarkerArray:
+    """Always the same markers, one in each namespace; those with nothing to show are deleted."""
+    joints, colour, path = list(pose.joints.values()), STATUS_COLOURS[pose.status], list(trail)
+    particles = [] if pose.particles is None else list(pose.particles)
+    status = _marker("status", Marker.TEXT_VIEW_FACING, colour, TEXT_HEIGHT, [])
+    # For text, scale.x is the width of a space.
+    status.action, status.text, status.scale.x = Marker.ADD, caption(pose), TEXT_HEIGHT / 3
+    status.pose.position = ros_messages.vector(joints[0] + np.array([0, 0, 0.15]) if joints else None, "Point")
+    markers = [
+        _marker("joints", Marker.SPHERE_LIST, colour, 0.05, joints),
+        _marker("bones", Marker.LINE_STRIP, colour, 0.025, joints),
+        _marker("particles", Marker.POINTS, PARTICLE_COLOUR, 0.006, particles),
+        _marker("trail", Marker.LINE_STRIP, TRAIL_COLOUR, 0.005, path if len(path) > 1 else []),
+        status,
+    ]
+    header = ros_messages.header(pose.stamp_ns, frame_id)
+    for marker in markers:
+        marker.header = header
+    return MarkerArray(markers=markers)
+
+
+def _marker(namespace: str, shape: int, colour: tuple[int, int, int], size: float, points: list[Array]) -> Marker:
+    red, green, blue = (level / 255 for level in colour)
+    return Marker(
+        ns=namespace,
+        type=shape,
+        action=Marker.ADD if points else Marker.DELETE,
+        scale=Vector3(x=size, y=size, z=size),
+        color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
+        points=[ros_messages.vector(point, "Point") for point in points],
+        lifetime=LIFETIME,
+        # Otherwise RViz drops a marker that is stamped after the newest transform.
+        frame_locked=True,
+    )

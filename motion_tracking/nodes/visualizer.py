@@ -1,0 +1,143 @@
+"""The visualizer node. Skeleton, particles and wrist trail as markers, and the camera's image with the skeleton."""
+
+import time
+from collections import deque
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import cv2
+from sensor_msgs.msg import Image, PointCloud2
+from visualization_msgs.msg import MarkerArray
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.measurements import Frame, to_seconds
+from motion_tracking.core.pose import Pose
+from motion_tracking.formats.messages import read_frame, read_frame_id, read_stamp
+from motion_tracking.formats.output import replacing
+from motion_tracking.formats.video import VideoWriter
+from motion_tracking.graphs.desktop import has_display
+from motion_tracking.graphs.preflight import check_outputs
+from motion_tracking.graphs.settings import OutputSettings, VisualizerSettings
+from motion_tracking.msg import BodyPose
+from motion_tracking.nodes.seams.images import images
+from motion_tracking.nodes.seams.transforms import listen
+from motion_tracking.nodes.support import topics
+from motion_tracking.nodes.support.base import TrackingNode, run_node
+from motion_tracking.nodes.support.markers import pose_markers
+from motion_tracking.nodes.support.own_messages import read_cloud, read_pose
+from motion_tracking.pipeline.pairing import Pairing
+from motion_tracking.pipeline.viewpoint import Viewpoint
+from motion_tracking.vision.overlay import draw_overlay
+
+WINDOW = "motion_tracking"
+MARKER_PERIOD = 0.025
+
+
+class VisualizerNode(TrackingNode):
+    NAME = "visualizer"
+    SENDS_IMAGES = True
+
+    def start(self) -> None:
+        self._settings = VisualizerSettings.from_values(self.values)
+        self._has_window = self._settings.window and self._open_window()
+        self._video = self._open_video()
+        self._viewpoint = Viewpoint(listen(self), "")
+        self._pairing: Pairing[Any] = Pairing()
+        self._trail: deque[tuple[int, Array]] = deque()
+        self._particles: Array | None = None
+        self._marked_at = 0.0
+        self._markers = self.create_publisher(MarkerArray, "skeleton_markers", 5)
+        self._overlay = self.create_publisher(Image, "overlay/image", 2)
+        topics.CalibrationSubscription(self, self._viewpoint)
+        self.create_subscription(PointCloud2, topics.PARTICLES_TOPIC, self._take_particles, 1)
+        self.create_subscription(BodyPose, topics.POSE_TOPIC, self._take_pose, 30)
+        topics.ImageSubscription(self, self._take_image, depth=10)
+
+    def _open_window(self) -> bool:
+        if not has_display():
+            raise InputError("visualizer.window needs a display: DISPLAY is not set")
+        try:
+            cv2.namedWindow(WINDOW, cv2.WINDOW_AUTOSIZE | cv2.WINDOW_GUI_NORMAL)
+        except cv2.error:
+            self.get_logger().warning("this build of OpenCV has no windows")
+            return False
+        self.every(0.03, self._serve_window)
+        return True
+
+    def _serve_window(self) -> None:
+        if cv2.pollKey() in (ord("q"), 27):
+            self.finish()
+
+    def _open_video(self) -> VideoWriter | None:
+        output = OutputSettings.from_values(self.values)
+        if output.video is None:
+            return None
+        check_outputs(output, poses=False)
+        video = VideoWriter(self.resources.enter_context(replacing(Path(output.video))))
+
+        def close() -> None:
+            video.close()
+            print(
+                f"overlay video: {output.video if video.path.exists() else 'none, as no image had a pose'}", flush=True
+            )
+
+        self.resources.callback(close)
+        return video
+
+    def _take_particles(self, message: PointCloud2) -> None:
+        self._particles = read_cloud(message)
+
+    def _take_pose(self, message: BodyPose) -> None:
+        pose = read_pose(message)
+        pose = replace(pose, particles=self._particles if pose.covariances else None)
+        self._viewpoint.fixed_frame = read_frame_id(message)
+        self._extend_trail(pose)
+        # A burst of poses would be drawn faster than any screen shows them.
+        if self._markers.get_subscription_count() and time.monotonic() - self._marked_at > MARKER_PERIOD:
+            self._marked_at = time.monotonic()
+            self._markers.publish(pose_markers(pose, (point for _, point in self._trail), read_frame_id(message)))
+        if (image := self._pairing.add_pose(pose)) is not None:
+            self._draw(image, pose)
+
+    def _extend_trail(self, pose: Pose) -> None:
+        if self._trail and pose.stamp_ns < self._trail[-1][0]:
+            self._viewpoint.transforms.clear()
+            self._trail.clear()
+        if not pose.joints:
+            self._trail.clear()
+            return
+        self._trail.append((pose.stamp_ns, list(pose.joints.values())[-1]))
+        while to_seconds(pose.stamp_ns - self._trail[0][0]) > self._settings.trail:
+            self._trail.popleft()
+
+    def _take_image(self, message: Any) -> None:
+        is_wanted = self._video or self._has_window or self._overlay.get_subscription_count()
+        if is_wanted and (pose := self._pairing.add_image(read_stamp(message), message)):
+            self._draw(message, pose)
+
+    def _draw(self, message: Any, pose: Pose) -> None:
+        self._viewpoint.camera_frame = read_frame_id(message)
+        view = self._viewpoint.view(pose.stamp_ns)
+        if view is None:
+            return
+        try:
+            frame = read_frame(message, images.decode)
+        except InputError:  # The detectors report it.
+            return
+        overlay = draw_overlay(frame.image, view, pose)
+        if self._overlay.get_subscription_count():
+            self._overlay.publish(images.encode(Frame(frame.stamp_ns, overlay, frame.frame_id)))
+        if self._video:
+            self._video.write(frame.stamp_ns, overlay)
+        if self._has_window:
+            cv2.imshow(WINDOW, overlay)
+
+
+def main() -> int:
+    return run_node(VisualizerNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
