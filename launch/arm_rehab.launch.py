@@ -1,4 +1,4 @@
-"""Tracks one arm from a camera and an IMU. ``ros2 launch motion_tracking arm_rehab.launch.py -s`` lists the arguments."""
+"""Tracks one arm from a camera and an IMU. Add ``--show-args`` to the launch command for its arguments."""
 
 from launch import LaunchDescription
 

@@ -1,9 +1,20 @@
 """Fixtures that every test can use."""
 
+import csv
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
+
+from motion_tracking.cli.main import main
+from motion_tracking.core.geometry import LINK_FROM_OPTICAL
+from motion_tracking.core.measurements import Frame, ImuSample
+from motion_tracking.formats.calibration import write_calibration
+from motion_tracking.formats.video import VideoWriter
+from motion_tracking.pipeline.sources import Links, open_source
+from motion_tracking.vision.camera import Camera
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
@@ -15,3 +26,66 @@ def shared_data() -> Path:
     if not folder.is_dir():
         pytest.skip(f"no real recordings in {folder}; set MOTION_TRACKING_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def simulated_bag(tmp_path_factory) -> Path:
+    """Four seconds of the circle, with ``.reference.csv`` and ``.yaml`` beside it. Tests must not change it."""
+    bag = tmp_path_factory.mktemp("simulated") / "circle"
+    assert main(["simulate", "--rig", "arm", "--out", str(bag), "--duration", "4", "--seed", "1"]) == 0
+    return bag
+
+
+@pytest.fixture(scope="session")
+def video_files(simulated_bag, tmp_path_factory) -> dict[str, str]:
+    """The same recording as a video, a raw IMU's log and a calibration, by the settings that name them."""
+    folder = tmp_path_factory.mktemp("files")
+    video, rows = VideoWriter(folder / "take.avi"), ["time,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"]
+    for event in open_source(simulated_bag, {}):
+        if isinstance(event, Frame):
+            video.write(event.stamp_ns, event.image)
+        elif isinstance(event, ImuSample):
+            cells = (event.stamp_ns / 1e9 - 1_699_999_950, *event.acceleration, *event.angular_velocity)
+            rows.append(",".join(f"{cell:.5f}" for cell in cells))
+        elif isinstance(event, Camera):
+            camera = event
+        elif isinstance(event, Links):
+            mount = event.links[0].parent_from_child
+    video.close()
+    (folder / "imu.csv").write_text("\n".join(rows))
+    write_calibration(folder / "camera.yaml", camera)
+    angles = Rotation.from_matrix(mount.rotation @ LINK_FROM_OPTICAL.T).as_euler("xyz")
+    return {
+        "camera.video": str(video.path),
+        "imu.log": str(folder / "imu.csv"),
+        "camera.calibration": str(folder / "camera.yaml"),
+        "camera.position": ",".join(map(str, mount.translation)),
+        "camera.orientation": ",".join(map(str, angles)),
+    }
+
+
+@pytest.fixture(scope="session")
+def read_joint():
+    """Times and positions of the rows of a pose table that hold a joint."""
+
+    def read(path, joint):
+        with Path(path).open(newline="") as file:
+            rows = [row for row in csv.DictReader(file) if row[f"{joint}_x"]]
+        table = np.array([[float(row[name]) for name in ("t", *(f"{joint}_{a}" for a in "xyz"))] for row in rows])
+        return table[:, 0], table[:, 1:]
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def wrist_error(simulated_bag, read_joint):
+    """Mean distance from the simulated bag's truth after the first 1.5 s; ``start`` is the table's time zero."""
+    true_times, truth = read_joint(f"{simulated_bag}.reference.csv", "r_wrist")
+
+    def error(table, start=true_times[0]):
+        times, wrists = read_joint(table, "r_wrist")
+        assert times[-1] - start > 3.5
+        expected = np.column_stack([np.interp(times - start, true_times - true_times[0], axis) for axis in truth.T])
+        return np.linalg.norm(wrists - expected, axis=1)[times - start > 1.5].mean()
+
+    return error

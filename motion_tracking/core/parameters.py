@@ -123,7 +123,7 @@ class Settings:
 
 
 @cache
-def _declarations(group: type[Settings]) -> dict[str, Parameter]:
+def _declarations(group: type) -> dict[str, Parameter]:
     hints = get_type_hints(group)
     declarations = {}
     for declared in fields(group):

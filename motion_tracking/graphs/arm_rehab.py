@@ -16,7 +16,6 @@ from motion_tracking.graphs.desktop import find_rviz, has_display
 from motion_tracking.graphs.settings import ALL_GROUPS
 from motion_tracking.pipeline.configuration import SIM_TIME, checked, read_settings
 from motion_tracking.pipeline.parts import make_tracker
-from motion_tracking.pipeline.settings import FusionSettings
 
 FILE_LEAD = 6.0
 """Seconds that the nodes get to start before a video and a log begin to play."""
@@ -52,9 +51,8 @@ def describe(given: Mapping[str, str]) -> Graph:
         nodes=(*sources, *consumers, *(["scorer"] if values["source.simulated"] else [])),
         values=values,
         namespace=_namespace(arguments["namespace"]),
-        use_sim_time=values.get("use_sim_time", "replay" in sources) if sim_time is None else sim_time,
+        use_sim_time=bool(values.get("use_sim_time", "replay" in sources)) if sim_time is None else sim_time,
         rviz_config=resource_path("rviz", "arm_rehab.rviz") if rviz else None,
-        fixed_frame=FusionSettings.from_values(values).fixed_frame,
     )
     preflight.check(graph)
     return graph

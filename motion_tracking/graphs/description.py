@@ -3,8 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from motion_tracking.graphs.settings import NODE_GROUPS
+from motion_tracking.graphs.settings import NODE_GROUPS, BodySettings
 from motion_tracking.pipeline.configuration import Values
+from motion_tracking.pipeline.settings import FusionSettings
+from motion_tracking.trackers.arm.settings import ArmSettings
+
+USUALLY_FOLLOWED = "r_shoulder_person"
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,6 @@ class Graph:
     namespace: str = ""
     use_sim_time: bool = False
     rviz_config: Path | None = None
-    fixed_frame: str = "base_link"
 
     def parameters(self, node: str) -> dict[str, object]:
         names = {declared.name for group in NODE_GROUPS[node] for declared in group.parameters()}
@@ -27,5 +30,12 @@ class Graph:
         own = {name: value for name, value in self.values.items() if name in names and value not in (None, ())}
         return own | {"use_sim_time": self.use_sim_time}
 
-    def rviz_arguments(self) -> list[str]:
-        return ["-d", str(self.rviz_config), "-f", self.fixed_frame]
+    def rviz_arguments(self, scratch: Path) -> list[str]:
+        """The view follows the shoulder, and RViz takes that frame's name from a file alone."""
+        assert self.rviz_config is not None
+        (shoulder,) = ArmSettings.from_values(self.values).named(["shoulder"])
+        followed, config = f"{shoulder}_{BodySettings.from_values(self.values).id_in(self.namespace)}", self.rviz_config
+        if followed != USUALLY_FOLLOWED:
+            config = scratch / config.name
+            config.write_text(self.rviz_config.read_text("utf-8").replace(USUALLY_FOLLOWED, followed), "utf-8")
+        return ["-d", str(config), "-f", FusionSettings.from_values(self.values).fixed_frame]

@@ -35,7 +35,7 @@ def run_graph(graph: Graph) -> int:
         try:
             for name in graph.nodes:
                 nodes[name] = _start_node(graph, name, Path(folder, f"{name}.yaml"))
-            rviz = _start_rviz(graph) if graph.rviz_config else None
+            rviz = _start_rviz(graph, Path(folder)) if graph.rviz_config else None
             while not stop.wait(0.05) and all(process.poll() is None for process in nodes.values()):
                 pass
         finally:
@@ -52,9 +52,11 @@ def _start_node(graph: Graph, name: str, parameters: Path) -> Process:
     return _start([*command, "--params-file", str(parameters)], dict(os.environ), parameters.parent)
 
 
-def _start_rviz(graph: Graph) -> Process:
+def _start_rviz(graph: Graph, scratch: Path) -> Process:
     clock = ["-p", f"use_sim_time:={str(graph.use_sim_time).lower()}"]
-    return _start([str(find_rviz()), *graph.rviz_arguments(), *_ros_arguments(graph), *clock], rviz_environment())
+    return _start(
+        [str(find_rviz()), *graph.rviz_arguments(scratch), *_ros_arguments(graph), *clock], rviz_environment()
+    )
 
 
 def _ros_arguments(graph: Graph) -> list[str]:

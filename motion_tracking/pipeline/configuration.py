@@ -38,7 +38,11 @@ def read_settings(path: str | Path, groups: Iterable[type[Settings]]) -> dict[st
     try:
         if not isinstance(document, dict | None):
             raise InputError("settings must be lines of 'name: value'")
-        return checked(dict(_flattened(_unwrapped(document or {}))), groups, Path(path).parent)
+        values: dict[str, Any] = {}
+        for name, value in _flattened(_unwrapped(document or {})):
+            if values.setdefault(name.lower(), value) is not value and values[name.lower()] != value:
+                raise InputError(f"{name} is given twice, with different values")
+        return checked(values, groups, Path(path).parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -1,7 +1,7 @@
 """Recordings as one stream of measurements: a bag, or a video with an IMU log."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -141,7 +141,8 @@ class VideoSource:
         if mount := self._settings.mount(frame_id):
             yield Links([mount], static=True)
         frames = (Frame(to_ns(time), image, frame_id) for time, image in read_video(self._path))
-        yield from heapq.merge(self._samples, frames, key=_stamp)
+        streams: tuple[Iterable[ImuSample | Frame], ...] = self._samples, frames
+        yield from heapq.merge(*streams, key=lambda measurement: measurement.stamp_ns)
 
     def close(self) -> None:
         """The video is closed when its images end."""
@@ -187,7 +188,3 @@ def _decoded(message: Any) -> Frame | DamagedImage:
         return messages.read_frame(message)
     except InputError as error:
         return DamagedImage(messages.read_stamp(message), messages.read_frame_id(message), str(error))
-
-
-def _stamp(measurement: ImuSample | Frame) -> int:
-    return measurement.stamp_ns

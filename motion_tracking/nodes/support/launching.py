@@ -25,7 +25,7 @@ def launch_description(describe: Callable[[Mapping[str, str]], Graph]) -> Launch
         given = context.launch_configurations
         graph = describe({name: given[name] for name in given if name in ARGUMENTS or name.startswith(prefixes)})
         nodes = [_node(graph, name, Path(folder.name, f"{name}.yaml")) for name in graph.nodes]
-        return nodes + ([_rviz(graph)] if graph.rviz_config else [])
+        return nodes + ([_rviz(graph, Path(folder.name))] if graph.rviz_config else [])
 
     declarations = [
         DeclareLaunchArgument(name, default_value=argument.default, description=argument.doc)
@@ -48,11 +48,11 @@ def _node(graph: Graph, name: str, parameters: Path) -> Node:
     )
 
 
-def _rviz(graph: Graph) -> Node:
+def _rviz(graph: Graph, scratch: Path) -> Node:
     return Node(
         executable=find_rviz(),
         namespace=_namespace(graph),
-        arguments=graph.rviz_arguments(),
+        arguments=graph.rviz_arguments(scratch),
         parameters=[{"use_sim_time": graph.use_sim_time}],
         env=rviz_environment(),
     )

@@ -1,0 +1,49 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from motion_tracking.cli.main import main
+
+
+def inspect(path, capsys):
+    capsys.readouterr()
+    assert main(["inspect", str(path), "--json"]) == 0
+    return {item["name"]: (item["count"], item["rate_hz"]) for item in json.loads(capsys.readouterr().out)["streams"]}
+
+
+def test_inspect_counts_each_kind_of_file(simulated_bag, video_files, capsys):
+    assert inspect(simulated_bag, capsys) == {
+        "/camera/camera_info": (120, 30),
+        "/camera/image_raw/compressed": (120, 30),
+        "/imu/data": (400, 100),
+        "/tf_static": (1, None),
+    }
+    assert inspect(f"{simulated_bag}.reference.csv", capsys) == {"circle.reference": (120, 30)}
+    assert inspect(video_files["camera.video"], capsys) == {"take": (120, 30)}
+    assert inspect(video_files["imu.log"], capsys) == {"imu": (400, 100)}
+    assert inspect(video_files["camera.calibration"], capsys) == {"camera": (1, None)}
+
+
+@pytest.mark.parametrize("name", ["a.mcap", "a.db3", "a.bag", "a.mp4", "a.csv", "a.yaml", "a.c3d", "a.bvh"])
+def test_inspect_names_a_file_that_is_not_what_it_says(tmp_path, capfd, name):
+    (tmp_path / name).write_bytes(bytes(range(256)) * 8)
+    assert main(["inspect", str(tmp_path / name)]) == 2
+    (line,) = capfd.readouterr().err.splitlines()
+    assert name in line
+
+
+def test_simulate_repeats_itself_and_overwrites_nothing(tmp_path, capsys):
+    def simulate(name, seed):
+        return main(["simulate", "--rig", "arm", "--out", str(tmp_path / name), "--duration", "0.2", "--seed", seed])
+
+    assert [simulate("a", "1"), simulate("b", "1"), simulate("c", "2"), simulate("a", "2")] == [0, 0, 0, 2]
+    assert "exists already" in capsys.readouterr().err
+    a, b, c = ((tmp_path / f"{name}.reference.csv").read_text() for name in "abc")
+    assert a == b != c
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, motion_tracking.cli.main; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -1,0 +1,67 @@
+import pytest
+
+from motion_tracking.cli.main import main
+from motion_tracking.graphs.arm_rehab import describe
+
+
+@pytest.fixture(autouse=True)
+def no_display(monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+
+
+def test_each_source_has_its_nodes(simulated_bag, video_files):
+    assert describe({}).nodes == ("camera", "imu", "keypoints", "colour", "fusion", "visualizer", "scorer")
+    assert describe({"source": "topics", "method": "ekf"}).nodes == ("colour", "fusion", "visualizer")
+    assert describe({"source": "live"} | video_files).nodes[:2] == ("camera", "imu")
+    replay = describe({"source": str(simulated_bag), "duration": "2"})
+    assert (replay.nodes[0], replay.use_sim_time) == ("replay", True)
+    assert replay.parameters("replay")["run.duration"] == 2
+    assert "run.duration" not in replay.parameters("fusion")
+
+
+def test_arguments_win_over_the_settings_file(tmp_path):
+    (tmp_path / "mine.yaml").write_text("tracker: {method: pf, seed: 4}\narm.side: left")
+    fusion = describe({"config": str(tmp_path / "mine.yaml"), "method": "ekf", "tracker.seed": "5"}).parameters(
+        "fusion"
+    )
+    assert (fusion["tracker.method"], fusion["tracker.seed"], fusion["arm.side"]) == ("ekf", 5, "left")
+
+
+def test_the_fusion_node_learns_nothing_of_the_simulation():
+    assert not [name for name in describe({"sim.seed": "3"}).parameters("fusion") if name.startswith(("sim", "source"))]
+
+
+def test_a_display_gets_rviz_on_the_tracked_shoulder_or_else_a_window(monkeypatch, tmp_path):
+    monkeypatch.setenv("DISPLAY", ":99")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert describe({}).parameters("visualizer")["visualizer.window"]
+    assert "visualizer.window" not in describe({"rviz": "false"}).parameters("visualizer")
+    (tmp_path / "rviz2").touch(0o755)
+    describe({"arm.side": "left", "namespace": "ward/bed1"}).rviz_arguments(tmp_path)
+    assert "Target Frame: l_shoulder_ward_bed1" in (tmp_path / "arm_rehab.rviz").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("source:=/no/such/bag", "/no/such/bag"),
+        ("source:=live camera.device:=/dev/no_camera", "/dev/no_camera does not exist"),
+        ("source:=live camera.device:=/dev/null", "needs a calibration file"),
+        ("source:=live camera.device:=/dev/null calibration:=/no/camera.yaml", "/no/camera.yaml"),
+        ("source:=live camera.video:=/no/take.mp4", "/no/take.mp4"),
+        ("config:=/no/settings.yaml", "/no/settings.yaml"),
+        ("sim.motion:=/no/walk.bvh", "/no/walk.bvh"),
+        ("record:=/", "exists already"),
+        ("metod:=pf", "did you mean 'method'"),
+        ("method=pf", "name:=value"),
+        ("duration:=soon", "must be a number"),
+        ("namespace:=1st", "not a ROS name"),
+        ("rviz:=perhaps", "rviz must be true or false"),
+        ("visualizer.window:=true", "no display"),
+    ],
+)
+def test_bad_input_gets_one_message_before_any_node_starts(capfd, arguments, cause):
+    assert main(["run", "arm_rehab", *arguments.split()]) == 2
+    (line,) = capfd.readouterr().err.splitlines()
+    assert cause in line

@@ -1,0 +1,147 @@
+import os
+import re
+import shutil
+import signal
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from motion_tracking.msg import BodyPose
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import Image, Imu, JointState
+from visualization_msgs.msg import Marker, MarkerArray
+
+from motion_tracking.cli.main import main
+from motion_tracking.formats.bag import RosbagsReader
+from motion_tracking.formats.messages import read_imu, read_stamp
+from motion_tracking.formats.video import probe_video
+from motion_tracking.graphs.rigs import make_rig
+from motion_tracking.nodes.seams.transforms import listen
+from motion_tracking.pipeline.configuration import write_settings
+
+# Light enough for a busy machine to keep up, and patient with one that does not.
+LIGHT = ("cues:=colour", "tracker.particles:=400", "sim.frame_rate:=15", "fusion.max_delay:=3")
+
+
+def wait_for_exit(observer, process):
+    observer.spin_until(lambda: process.poll() is not None)
+    assert "Traceback" not in process.output()
+    return process.returncode
+
+
+def children(process):
+    return Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+
+
+def tracking(poses):
+    return [pose for pose in poses if pose.status == BodyPose.TRACKING]
+
+
+def test_joint_frames_follow_the_simulated_patient_until_ctrl_c(observer, start_graph, tmp_path):
+    rig, start_time = make_rig({}), round(time.time())
+    write_settings(tmp_path / "notes.yaml", rig.clinic_notes() | {"source.start_time": start_time})
+    frames = listen(observer)
+    poses, states = observer.collect(BodyPose, "/bed1/pose"), observer.collect(JointState, "/bed1/joint_states")
+    markers, overlays = (
+        observer.collect(MarkerArray, "/bed1/skeleton_markers"),
+        observer.collect(Image, "/bed1/overlay/image", 1),
+    )
+    reports = observer.collect(DiagnosticArray, "/diagnostics")
+    graph = start_graph(*LIGHT, "config:=notes.yaml", "namespace:=bed1", "video:=out/overlay.mp4")
+    observer.spin_until(lambda: len(tracking(poses)) > 150 and overlays)
+
+    errors = []
+    for stamp_ns in map(read_stamp, tracking(poses)[-70:-10]):
+        truth = rig.joints(stamp_ns / 1e9 - start_time)
+        found = {name: frames.lookup("base_link", f"{name}_bed1", stamp_ns) for name in ("r_elbow", "r_wrist")}
+        errors += [np.linalg.norm(found[name].translation - truth[name]) for name in found]
+    assert np.mean(errors) < 0.05
+    assert states[-1].name == ["r_y_shoulder", "r_p_shoulder", "r_r_shoulder", "r_elbow"]
+    assert 0 < np.sqrt(np.trace(tracking(poses)[-1].joints[2].covariance.reshape(3, 3))) < 0.15
+    drawn = {marker.ns for marker in markers[-1].markers if marker.action == Marker.ADD}
+    assert drawn == {"joints", "bones", "particles", "trail", "status"}
+    assert ("bed1/fusion: tracking", "tracking") in {(s.name, s.message) for r in reports for s in r.status}
+
+    nodes = children(graph)
+    os.killpg(graph.pid, signal.SIGINT)
+    assert wait_for_exit(observer, graph) == 0
+    assert len(nodes) == 6
+    assert not [pid for pid in nodes if Path("/proc", pid).exists()]
+    assert float(re.search(r"r_wrist ([\d.]+) cm", graph.output().splitlines()[-1])[1]) < 6
+    assert probe_video(tmp_path / "out" / "overlay.mp4").count_of_images > 60
+
+
+@pytest.mark.parametrize(("storage", "cues"), [("mcap", "keypoints,colour"), ("sqlite3", "colour")])
+def test_a_bag_gives_the_same_poses_through_the_graph_and_track(
+    observer, start_graph, simulated_bag, tmp_path, storage, cues
+):
+    poses = observer.collect(BodyPose, "/pose")
+    recording = ("record:=again", f"record.storage:={storage}")
+    graph = start_graph(f"source:={simulated_bag}", f"cues:={cues}", "poses:=graph.csv", *recording)
+    assert wait_for_exit(observer, graph) == 0
+    assert main(["track", str(simulated_bag), str(tmp_path / "again"), "--cues", cues, "--out", str(tmp_path)]) == 0
+
+    table = (tmp_path / "circle.csv").read_text()
+    assert len(tracking(poses)) > 90
+    assert (tmp_path / "graph.csv").read_text() == table
+    assert poses[-1].joints[2].pose.position.x == pytest.approx(float(table.splitlines()[-1].split(",")[7]), abs=1e-5)
+    assert (tmp_path / "again.csv").read_text() == table
+    assert RosbagsReader(tmp_path / "again").topics["/pose"].count_of_messages == len(table.splitlines()) - 1
+    assert [path.suffix for path in (tmp_path / "again").glob("again*")] == [".mcap" if storage == "mcap" else ".db3"]
+
+
+def test_a_video_and_a_raw_log_play_in_step(observer, start_graph, simulated_bag, video_files, tmp_path, wrist_error):
+    start_time = round(time.time()) + 20
+    samples = observer.collect(Imu, "/imu/data", qos_profile_sensor_data)
+    files = [f"{name}:={value}" for name, value in video_files.items()]
+    settings = (f"config:={simulated_bag}.yaml", "arm.imu_heading:=", f"source.start_time:={start_time}")
+    assert wait_for_exit(observer, start_graph("source:=live", *LIGHT, *files, *settings, "poses:=a.csv")) == 0
+    assert read_imu(samples[-1]).orientation is not None
+    assert wrist_error(tmp_path / "a.csv", start=start_time) < 0.1
+
+
+def test_silent_topics_are_named_and_the_duration_still_ends_the_graph(observer, start_graph):
+    reports = observer.collect(DiagnosticArray, "/diagnostics")
+    assert (
+        wait_for_exit(observer, start_graph("source:=topics", "cues:=colour", "use_sim_time:=true", "duration:=5")) == 0
+    )
+    messages = [status.message for status in reports[-1].status]
+    assert "nothing arrives on /imu/data or /imu/data_raw" in messages
+    assert "there is no calibration on /camera/camera_info" in messages
+
+
+def test_a_node_that_dies_is_named(observer, start_graph):
+    graph = start_graph("source:=topics", "cues:=colour")
+    observer.spin_until(lambda: len(children(graph)) == 3)
+    os.kill(int(children(graph)[0]), signal.SIGKILL)
+    assert wait_for_exit(observer, graph) == 1
+    assert graph.output() == "motion-tracking: the colour node was ended by signal 9\n"
+
+
+@pytest.mark.parametrize(
+    ("node", "parameter", "cause"),
+    [
+        ("camera", "camera.device:=/dev/no_camera", "/dev/no_camera does not exist"),
+        ("imu", "imu.log:=/no/log.csv", "/no/log.csv"),
+        ("fusion", "arm.sied:=left", "did you mean 'arm.side'"),
+        ("replay", "replay.path:=/no/bag", "/no/bag"),
+    ],
+)
+def test_a_node_on_its_own_names_bad_input(observer, start, node, parameter, cause):
+    process = start(sys.executable, "-m", f"motion_tracking.nodes.{node}", "--ros-args", "-p", parameter)
+    assert wait_for_exit(observer, process) == 2
+    (line,) = process.output().splitlines()
+    assert cause in line
+
+
+@pytest.mark.skipif(not shutil.which("ros2"), reason="needs ros2 launch, and this package built with colcon")
+def test_ros2_launch_starts_the_same_graph(observer, start, simulated_bag, tmp_path):
+    arguments = (f"source:={simulated_bag}", "cues:=colour", "poses:=launch.csv")
+    launch = start("ros2", "launch", "motion_tracking", "arm_rehab.launch.py", *arguments)
+    assert wait_for_exit(observer, launch) == 0
+    assert "ERROR" not in launch.output()
+    assert main(["track", str(simulated_bag), "--cues", "colour", "--out", str(tmp_path)]) == 0
+    assert (tmp_path / "launch.csv").read_text() == (tmp_path / "circle.csv").read_text()
