@@ -1,6 +1,7 @@
 """The fusion node. Runs the tracker, and publishes joint frames, joint states and the pose."""
 
 import time
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from motion_tracking.nodes.support.own_messages import CUE_TOPICS, read_detectio
 from motion_tracking.nodes.support.standard_messages import ros_messages
 from motion_tracking.pipeline.fusion import IMU, Fusion
 
+CUE_DEPTH = 100
 FLUSH_AFTER = 0.8
 """Seconds without a message after which nothing more is waited for."""
 
@@ -43,19 +45,20 @@ class FusionNode(TrackingNode):
         self._progress = self.create_publisher(Header, topics.PROGRESS_TOPIC, 10)
 
         calibration = topics.CalibrationSubscription(self, self._fusion.viewpoint)
+        self._intake = intake = topics.Intake(self, lambda: self._publish(self._fusion.advance()))
         inputs = {IMU: " or ".join(map(self.resolve_topic_name, (IMU_TOPIC, RAW_IMU_TOPIC)))}
         for topic in (IMU_TOPIC, RAW_IMU_TOPIC):
-            self.create_subscription(Imu, topic, self._take_imu, topics.sensor_qos(self, topics.IMU_DEPTH))
+            intake.subscribe(Imu, topic, self._take_imu, topics.IMU_DEPTH)
         for cue in self._fusion.tracker.cues:
             topic, kind = CUE_TOPICS[cue]
             inputs[cue] = self.resolve_topic_name(topic)
-            self.create_subscription(kind, topic, partial(self._take_detection, cue), topics.sensor_qos(self, 30))
+            intake.subscribe(kind, topic, partial(self._take_detection, cue), CUE_DEPTH)
         self._cue_stamps: dict[str, Any] = dict.fromkeys(self._fusion.tracker.cues)
         self._health = Health(self, self._fusion, calibration, inputs)
 
         self._heard_at = time.monotonic()
         self.every(FLUSH_AFTER / 4, self._flush_if_idle)
-        self.resources.callback(lambda: self._publish(self._fusion.flush()))
+        self.resources.callback(lambda: self._publish(self._fusion.advance(flush=True)))
         if duration := RunSettings.from_values(self.values).duration:
             self.every(duration, self.finish)
 
@@ -69,11 +72,11 @@ class FusionNode(TrackingNode):
 
     def _take_imu(self, message: Imu) -> None:
         self._note_arrival(IMU)
-        self._publish(self._fusion.add_imu(read_imu(message)))
+        self._fusion.add_imu(read_imu(message))
 
     def _take_detection(self, cue: str, message: Any) -> None:
         self._note_arrival(cue)
-        self._publish(self._fusion.add_detection(read_detection(message), read_frame_id(message)))
+        self._fusion.add_detection(read_detection(message), read_frame_id(message))
         self._cue_stamps[cue] = message.header.stamp
         if all(stamp is not None and stamp == message.header.stamp for stamp in self._cue_stamps.values()):
             self._progress.publish(message.header)
@@ -83,10 +86,11 @@ class FusionNode(TrackingNode):
         self._health.arrivals[stream] += 1
 
     def _flush_if_idle(self) -> None:
-        if time.monotonic() - self._heard_at > FLUSH_AFTER:
-            self._publish(self._fusion.flush())
+        # After a long step, the silence may be only that nothing has been read.
+        self._intake.drain()
+        self._publish(self._fusion.advance(flush=time.monotonic() - self._heard_at > FLUSH_AFTER))
 
-    def _publish(self, poses: list[Pose]) -> None:
+    def _publish(self, poses: Iterable[Pose]) -> None:
         frame_id = self._fusion.viewpoint.fixed_frame
         for pose in poses:
             self._health.pose = pose

@@ -1,6 +1,7 @@
 """From measurements as they arrive to poses. The fusion node and ``track`` both run this."""
 
 from collections import Counter
+from collections.abc import Iterator
 from enum import Enum
 
 from motion_tracking.core.measurements import ColourTarget, Detection, ImuSample, Keypoints
@@ -37,25 +38,30 @@ class Fusion:
         self._preference = imu_gate.OrientationPreference()
         self._orientation = OrientationFilter()
         self._references: dict[str, bool] = {}
+        self._before_restart: list[Pose] = []
 
-    def add_imu(self, sample: ImuSample) -> list[Pose]:
+    def add_imu(self, sample: ImuSample) -> None:
         usable = imu_gate.cleaned(sample)
         if usable is None:
             self.faults[Fault.BAD_IMU] += 1
-        return self._add(IMU, usable) if usable and self._preference.accepts(usable) else []
+        elif self._preference.accepts(usable):
+            self._add(IMU, usable)
 
-    def add_detection(self, detection: Detection, frame_id: str) -> list[Pose]:
+    def add_detection(self, detection: Detection, frame_id: str) -> None:
         self.viewpoint.camera_frame = frame_id
-        return self._add(cue_of(detection), detection)
+        self._add(cue_of(detection), detection)
 
-    def flush(self) -> list[Pose]:
-        """The poses of all that still waits, for when the data has ended or paused."""
-        return self._advance(everything=True)
+    def advance(self, *, flush: bool = False) -> Iterator[Pose]:
+        """Tracks what is due. ``flush`` takes all that waits, for when the data has ended or paused."""
+        while self._before_restart:
+            yield self._before_restart.pop(0)
+        for stamp_ns, items in self._sequencer.release(everything=flush):
+            if pose := self._step(stamp_ns, items):
+                yield pose
 
-    def _add(self, stream: str, measurement: ImuSample | Detection) -> list[Pose]:
-        poses = []
+    def _add(self, stream: str, measurement: ImuSample | Detection) -> None:
         if self._sequencer.runs_backward(stream, measurement.stamp_ns):
-            poses = self.flush()
+            self._before_restart = list(self.advance(flush=True))
             self.faults[Fault.BACKWARD] += 1
             self._sequencer.clear()
             self.viewpoint.transforms.clear()
@@ -63,11 +69,6 @@ class Fusion:
             self.tracker.reset()
         if not self._sequencer.add(stream, measurement.stamp_ns, measurement):
             self.faults[Fault.LATE] += 1
-        return poses + self._advance(everything=False)
-
-    def _advance(self, *, everything: bool) -> list[Pose]:
-        poses = (self._step(*due) for due in self._sequencer.release(everything=everything))
-        return [pose for pose in poses if pose is not None]
 
     def _step(self, stamp_ns: int, items: dict[str, ImuSample | Detection]) -> Pose | None:
         """One pose at most for a stamp, since TF ignores a second."""

@@ -35,8 +35,9 @@ class OfflineRun:
                 cue: stack.enter_context(closing(make_detector(cue, self._values))) for cue in self.fusion.tracker.cues
             }
             for event in events:
-                yield from map(self._finished, self._take(event, detectors))
-            yield from map(self._finished, self.fusion.flush())
+                self._take(event, detectors)
+                yield from map(self._finished, self.fusion.advance())
+            yield from map(self._finished, self.fusion.advance(flush=True))
 
     def warnings(self) -> Iterator[str]:
         """What the user should know about the run so far."""
@@ -48,25 +49,24 @@ class OfflineRun:
         if not self._has_joints:
             yield "no arm was found; check that the face, shoulder and hand are in view, and arm.side"
 
-    def _take(self, event: Event, detectors: dict[str, Detector]) -> list[Pose]:
+    def _take(self, event: Event, detectors: dict[str, Detector]) -> None:
         if isinstance(event, ImuSample):
             self._has_imu = True
-            return self.fusion.add_imu(event)
-        if isinstance(event, Camera):
+            self.fusion.add_imu(event)
+        elif isinstance(event, Camera):
             self.fusion.viewpoint.camera = event
-            return []
-        if isinstance(event, Links):
+        elif isinstance(event, Links):
             for link in event.links:
                 self._tree.add(link, static=event.static)
-            return []
-        if isinstance(event, DamagedImage):
+        elif isinstance(event, DamagedImage):
             self.fusion.faults[Fault.BAD_IMAGE] += 1
-            detections = [nothing_seen(cue, event.stamp_ns) for cue in detectors]
+            for cue in detectors:
+                self.fusion.add_detection(nothing_seen(cue, event.stamp_ns), event.frame_id)
         else:
-            detections = [detector.detect(event) for detector in detectors.values()]
+            for detector in detectors.values():
+                self.fusion.add_detection(detector.detect(event), event.frame_id)
             if self._on_overlay:
                 self._pairing.add_image(event.stamp_ns, event)
-        return [pose for detection in detections for pose in self.fusion.add_detection(detection, event.frame_id)]
 
     def _finished(self, pose: Pose) -> Pose:
         self._has_joints |= bool(pose.joints)

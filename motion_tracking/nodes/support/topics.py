@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from motion_tracking.core.errors import InputError
@@ -28,6 +29,33 @@ def sensor_qos(node: TrackingNode, depth: int) -> QoSProfile:
     return QoSProfile(
         depth=depth, reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
     )
+
+
+class Intake:
+    """Subscriptions that are all emptied before any work is done on their messages.
+
+    rclpy takes one message of each topic in turn, so under load the fastest topic would fall ever further behind.
+    """
+
+    def __init__(self, node: TrackingNode, work: Callable[[], None]) -> None:
+        self._node, self._work = node, work
+        self._inputs: list[tuple[Subscription, Callable[[Any], None]]] = []
+
+    def subscribe(self, kind: type, topic: str, take: Callable[[Any], None], depth: int) -> None:
+        def take_all(message: Any) -> None:
+            take(message)
+            self.drain()
+            self._work()
+
+        self._inputs.append(
+            (self._node.create_subscription(kind, topic, take_all, sensor_qos(self._node, depth)), take)
+        )
+
+    def drain(self) -> None:
+        for subscription, take in self._inputs:
+            with subscription.handle:
+                while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
+                    take(taken[0])
 
 
 class ImageSubscription:
