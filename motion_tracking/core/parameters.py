@@ -58,6 +58,8 @@ class Parameter:
         """The checked value, from a typed one or from text such as ``0.3`` or ``a,b``."""
         if value is None and self.default is None:
             return None
+        if value is None:
+            raise InputError(f"{self.name} has no value")
         if self.length is None:
             return self._parse_item(value)
         if isinstance(value, str):

@@ -1,12 +1,21 @@
 """The pose table: a CSV file with one row for each estimate."""
 
 import csv
+import logging
 import math
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TextIO
 
 from motion_tracking.core.measurements import NANOSECONDS
 from motion_tracking.core.pose import Pose
+from motion_tracking.formats.text import read_text
+
+POSITION_COLUMN = re.compile(r"(body|torso|head|[lr]_(shoulder|elbow|wrist|hip|knee|ankle))_x")
+MOST_TITLE_ROWS = 20
+
+_log = logging.getLogger(__name__)
 
 
 class PoseTableWriter:
@@ -33,6 +42,29 @@ class PoseTableWriter:
         time = f"{'-' if pose.stamp_ns < 0 else ''}{seconds}.{nanoseconds:09d}"
         row = [time, *map(_cell, positions), pose.status.name.lower(), *map(_cell, spreads + angles)]
         self._table.writerow(row[: self._columns])
+
+
+def outline_pose_table(path: Path) -> tuple[list[str], list[float]] | None:
+    """The joints and the times of a table, also one that a spreadsheet has saved. None for any other file."""
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines[:MOST_TITLE_ROWS]):
+        separator = max(",;\t", key=line.count)
+        names = [name.strip(' "').lower() for name in line.split(separator)]
+        joints = [name.removesuffix("_x") for name in names if POSITION_COLUMN.fullmatch(name)]
+        if "t" in names and joints:
+            rows = [row for row in lines[number + 1 :] if row.strip(' ",;\t')]
+            times = [time for row in rows if math.isfinite(time := _time(row, separator, names.index("t")))]
+            if len(times) < len(rows):
+                _log.warning("%s: skipped %d of %d rows that have no time", path, len(rows) - len(times), len(rows))
+            return joints, times
+    return None
+
+
+def _time(row: str, separator: str, column: int) -> float:
+    try:
+        return float(next(csv.reader([row], delimiter=separator))[column].replace(",", "."))
+    except (IndexError, ValueError, csv.Error):
+        return math.nan
 
 
 def _cell(value: float | None) -> str:

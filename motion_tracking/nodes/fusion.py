@@ -41,7 +41,7 @@ class FusionNode(TrackingNode):
         self._frames = broadcaster(self)
         self._poses = self.create_publisher(BodyPose, topics.POSE_TOPIC, 100)
         self._joint_states = self.create_publisher(JointState, topics.JOINT_STATES_TOPIC, 100)
-        self._particles = self.create_publisher(PointCloud2, topics.PARTICLES_TOPIC, 10)
+        self._particles = self.create_publisher(PointCloud2, topics.PARTICLES_TOPIC, 100)
         self._progress = self.create_publisher(Header, topics.PROGRESS_TOPIC, 10)
 
         calibration = topics.CalibrationSubscription(self, self._fusion.viewpoint)

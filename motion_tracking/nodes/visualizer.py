@@ -1,6 +1,5 @@
 """The visualizer node. Skeleton, particles and wrist trail as markers, and the camera's image with the skeleton."""
 
-import time
 from collections import deque
 from dataclasses import replace
 from pathlib import Path
@@ -32,7 +31,8 @@ from motion_tracking.pipeline.viewpoint import Viewpoint
 from motion_tracking.vision.overlay import draw_overlay
 
 WINDOW = "motion_tracking"
-MARKER_PERIOD = 0.025
+MARKER_PERIOD = 1 / 30
+POSE_DEPTH = 30
 
 
 class VisualizerNode(TrackingNode):
@@ -46,13 +46,14 @@ class VisualizerNode(TrackingNode):
         self._viewpoint = Viewpoint(listen(self), "")
         self._pairing: Pairing[Any] = Pairing()
         self._trail: deque[tuple[int, Array]] = deque()
-        self._particles: Array | None = None
-        self._marked_at = 0.0
+        self._clouds: deque[PointCloud2] = deque(maxlen=POSE_DEPTH)
+        self._unmarked: Pose | None = None
         self._markers = self.create_publisher(MarkerArray, "skeleton_markers", 5)
         self._overlay = self.create_publisher(Image, "overlay/image", 2)
         topics.CalibrationSubscription(self, self._viewpoint)
-        self.create_subscription(PointCloud2, topics.PARTICLES_TOPIC, self._take_particles, 1)
-        self.create_subscription(BodyPose, topics.POSE_TOPIC, self._take_pose, 30)
+        self.create_subscription(PointCloud2, topics.PARTICLES_TOPIC, self._clouds.append, POSE_DEPTH)
+        self.create_subscription(BodyPose, topics.POSE_TOPIC, self._take_pose, POSE_DEPTH)
+        self.every(MARKER_PERIOD, self._publish_markers)
         topics.ImageSubscription(self, self._take_image, depth=10)
 
     def _open_window(self) -> bool:
@@ -86,20 +87,22 @@ class VisualizerNode(TrackingNode):
         self.resources.callback(close)
         return video
 
-    def _take_particles(self, message: PointCloud2) -> None:
-        self._particles = read_cloud(message)
-
     def _take_pose(self, message: BodyPose) -> None:
-        pose = read_pose(message)
-        pose = replace(pose, particles=self._particles if pose.covariances else None)
+        pose = self._unmarked = read_pose(message)
         self._viewpoint.fixed_frame = read_frame_id(message)
         self._extend_trail(pose)
-        # A burst of poses would be drawn faster than any screen shows them.
-        if self._markers.get_subscription_count() and time.monotonic() - self._marked_at > MARKER_PERIOD:
-            self._marked_at = time.monotonic()
-            self._markers.publish(pose_markers(pose, (point for _, point in self._trail), read_frame_id(message)))
         if (image := self._pairing.add_pose(pose)) is not None:
             self._draw(image, pose)
+
+    def _publish_markers(self) -> None:
+        pose, self._unmarked = self._unmarked, None
+        if pose and self._markers.get_subscription_count():
+            trail = [point for _, point in self._trail]
+            self._markers.publish(pose_markers(self._with_particles(pose), trail, self._viewpoint.fixed_frame))
+
+    def _with_particles(self, pose: Pose) -> Pose:
+        cloud = next((cloud for cloud in reversed(self._clouds) if read_stamp(cloud) == pose.stamp_ns), None)
+        return pose if cloud is None else replace(pose, particles=read_cloud(cloud))
 
     def _extend_trail(self, pose: Pose) -> None:
         if self._trail and pose.stamp_ns < self._trail[-1][0]:
@@ -126,7 +129,7 @@ class VisualizerNode(TrackingNode):
             frame = read_frame(message, images.decode)
         except InputError:  # The detectors report it.
             return
-        overlay = draw_overlay(frame.image, view, pose)
+        overlay = draw_overlay(frame.image, view, self._with_particles(pose))
         if self._overlay.get_subscription_count():
             self._overlay.publish(images.encode(Frame(frame.stamp_ns, overlay, frame.frame_id)))
         if self._video:

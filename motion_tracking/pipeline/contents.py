@@ -1,6 +1,5 @@
 """What a file holds."""
 
-import csv
 import math
 from collections import Counter
 from contextlib import closing
@@ -13,7 +12,7 @@ from motion_tracking.formats import mocap
 from motion_tracking.formats.bag import RosbagsReader, is_bag
 from motion_tracking.formats.calibration import read_calibration
 from motion_tracking.formats.imu_log import ImuLogSettings, read_imu_log
-from motion_tracking.formats.text import read_text
+from motion_tracking.formats.pose_table import outline_pose_table
 from motion_tracking.formats.video import probe_video, read_video
 from motion_tracking.pipeline.configuration import Values
 
@@ -66,16 +65,12 @@ def _bag(path: Path) -> list[StreamFacts]:
 
 
 def _pose_table(path: Path) -> StreamFacts | None:
-    lines = read_text(path).splitlines()
-    header = lines[0].split(",") if lines else []
-    if header[:1] != ["t"] or not any(name.endswith(("_shoulder_x", "_wrist_x", "_hip_x")) for name in header):
+    outline = outline_pose_table(path)
+    if outline is None:
         return None
-    try:
-        times = [float(row[0]) for row in csv.reader(lines[1:]) if row]
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{path}: a row of this pose table has no time: {error}") from None
-    joints = ", ".join(name.removesuffix("_x") for name in header if name.endswith("_x"))
-    return StreamFacts(path.stem, "poses", len(times), _rate(len(times), times[-1] - times[0] if times else 0), joints)
+    joints, times = outline
+    rate = _rate(len(times), max(times) - min(times) if times else 0)
+    return StreamFacts(path.stem, "poses", len(times), rate, ", ".join(joints))
 
 
 def _imu_log(path: Path, values: Values) -> StreamFacts:

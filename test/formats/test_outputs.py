@@ -5,7 +5,7 @@ import pytest
 
 from motion_tracking.core.pose import Pose, Status
 from motion_tracking.formats.output import new_folder, replacing
-from motion_tracking.formats.pose_table import PoseTableWriter
+from motion_tracking.formats.pose_table import PoseTableWriter, outline_pose_table
 from motion_tracking.formats.video import VideoWriter, read_video
 
 
@@ -20,6 +20,15 @@ def test_the_pose_table_keeps_nanoseconds_and_leaves_the_unknown_empty():
         "-0.500000000,,,,starting,,",
         "1700000000.000000001,1.00000,2.00000,3.00000,tracking,0.50000,1.50000",
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["t,r_wrist_x\n0.5,1\n1.5,\n", 'Take 3\n\n"R_Wrist_X"; T\n1;0,5\n;\n \n;1,5\n2;n/a', "t\tr_wrist_x\n.5\t1\n1.5"],
+)
+def test_a_pose_table_is_known_however_it_was_saved(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert outline_pose_table(tmp_path / "a.csv") == (["r_wrist"], [0.5, 1.5])
 
 
 def test_a_failure_leaves_the_earlier_file_and_no_half_of_a_folder(tmp_path):
