@@ -13,7 +13,7 @@ USUALLY_FOLLOWED = "r_shoulder_person"
 
 @dataclass(frozen=True)
 class Graph:
-    """Each node is a process. When one ends, so does the graph; closing RViz does not end it."""
+    """Each node is a process."""
 
     nodes: tuple[str, ...]
     """Modules of ``motion_tracking.nodes``, in the order in which they are best stopped."""
@@ -21,6 +21,12 @@ class Graph:
     namespace: str = ""
     use_sim_time: bool = False
     rviz_config: Path | None = None
+
+    @property
+    def has_an_end(self) -> bool:
+        """Whether one of its nodes is going to finish: with a bag, a video or the duration."""
+        plays_video = "camera" in self.nodes and self.values.get("camera.video")
+        return bool("replay" in self.nodes or plays_video or self.values.get("run.duration"))
 
     def parameters(self, node: str) -> dict[str, object]:
         names = {declared.name for group in NODE_GROUPS[node] for declared in group.parameters()}

@@ -51,7 +51,7 @@ class VisualizerNode(TrackingNode):
         self._markers = self.create_publisher(MarkerArray, "skeleton_markers", 5)
         self._overlay = self.create_publisher(Image, "overlay/image", 2)
         topics.CalibrationSubscription(self, self._viewpoint)
-        self.create_subscription(PointCloud2, topics.PARTICLES_TOPIC, self._clouds.append, POSE_DEPTH)
+        self.create_subscription(PointCloud2, topics.PARTICLES_TOPIC, self._take_particles, POSE_DEPTH)
         self.create_subscription(BodyPose, topics.POSE_TOPIC, self._take_pose, POSE_DEPTH)
         self.every(MARKER_PERIOD, self._publish_markers)
         topics.ImageSubscription(self, self._take_image, depth=10)
@@ -86,6 +86,9 @@ class VisualizerNode(TrackingNode):
 
         self.resources.callback(close)
         return video
+
+    def _take_particles(self, message: PointCloud2) -> None:
+        self._clouds.append(message)
 
     def _take_pose(self, message: BodyPose) -> None:
         pose = self._unmarked = read_pose(message)

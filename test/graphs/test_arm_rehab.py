@@ -16,6 +16,7 @@ def test_each_source_has_its_nodes(simulated_bag, video_files):
     assert describe({"source": "live"} | video_files).nodes[:2] == ("camera", "imu")
     replay = describe({"source": str(simulated_bag), "duration": "2"})
     assert (replay.nodes[0], replay.use_sim_time) == ("replay", True)
+    assert (replay.has_an_end, describe({"source": "topics"}).has_an_end) == (True, False)
     assert replay.parameters("replay")["run.duration"] == 2
     assert "run.duration" not in replay.parameters("fusion")
 

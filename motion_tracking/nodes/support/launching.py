@@ -37,6 +37,10 @@ def launch_description(describe: Callable[[Mapping[str, str]], Graph]) -> Launch
 def _node(graph: Graph, name: str, parameters: Path) -> Node:
     # In a file, since launch would read a text such as "1e3" or "$(a)" as something else.
     write_settings(parameters, graph.parameters(name))
+
+    def end_graph(_event: object, context: LaunchContext) -> Shutdown | None:
+        return None if context.is_shutdown else Shutdown(reason=f"the {name} node has ended")
+
     return Node(
         package="motion_tracking",
         executable=f"{name}_node",
@@ -44,7 +48,8 @@ def _node(graph: Graph, name: str, parameters: Path) -> Node:
         namespace=_namespace(graph),
         parameters=[str(parameters)],
         output="screen",
-        on_exit=Shutdown(reason=f"the {name} node has ended"),
+        # An endless graph may be part of a robot's launch, which a tracker must not take down.
+        on_exit=end_graph if graph.has_an_end else None,
     )
 
 
