@@ -23,6 +23,7 @@ from motion_tracking.graphs.settings import ALL_GROUPS, NODE_GROUPS
 from motion_tracking.pipeline.configuration import checked
 
 LONGEST_WAIT = 0.1
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class TrackingNode(Node):
@@ -99,7 +100,7 @@ def run_node(kind: type[TrackingNode]) -> int:
         if node is not None:
             node.finish()
 
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         signal.signal(number, stop)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
@@ -113,6 +114,9 @@ def run_node(kind: type[TrackingNode]) -> int:
         print(f"{kind.NAME} node: {error}", file=sys.stderr)
         return BAD_INPUT
     finally:
+        # Python drops its handlers as it exits, and ros2 launch repeats a Ctrl-C just then.
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
         if node is not None:
             node.destroy_node()
         rclpy.shutdown()
