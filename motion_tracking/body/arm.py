@@ -14,10 +14,10 @@ from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import Array, dot, norm, unit
 
-# Adult means between joint centres (de Leva, 1996).
+# Round adult means, between joint centres.
 UPPER_ARM_LENGTH = 0.28
-FOREARM_LENGTH = 0.265
-HAND_CENTRE = 0.07
+FOREARM_LENGTH = 0.255
+HAND_CENTRE = 0.085
 """From the wrist to the middle of the hand."""
 MAX_FLEXION = np.radians(149.75)
 MAX_AXIAL_ROTATION = np.radians(100)

@@ -9,6 +9,9 @@ from motion_tracking.filters.resampling import systematic
 class Particles:
     """States of shape (count, dimensions), with normalised log weights and the generator that drives them."""
 
+    weights: Array
+    log_weights: Array
+
     def __init__(self, states: Array, rng: np.random.Generator) -> None:
         self.states = states
         self.rng = rng
@@ -21,6 +24,10 @@ class Particles:
     def effective_size(self) -> float:
         """How many equally weighted particles the set is worth."""
         return float(1 / (self.weights @ self.weights))
+
+    @property
+    def strongest(self) -> int:
+        return int(np.argmax(self.log_weights))
 
     def reweight(self, log_likelihoods: Array) -> bool:
         """Multiply the weights; NaN counts as impossible. If that would leave none, keep them and return False."""
@@ -37,31 +44,12 @@ class Particles:
         self.states = self.states[systematic(self.weights, len(self), self.rng)]
         self._equalise()
 
-    def resample_if_needed(self, *, below: float = 0.5, jitter: float = 0.0) -> bool:
-        """Resample when the effective size is under this share of the count.
-
-        ``jitter`` (0 to 1) parts the copies while keeping mean and covariance (Liu and West, 2001). Without
-        it, a state that has next to no process noise soon has a single value.
-        """
-        if self.effective_size >= below * len(self):
-            return False
-        if not jitter:
+    def resample_if_needed(self, *, below: float = 0.5) -> bool:
+        """Resample when the effective size is under this share of the count."""
+        is_needed = self.effective_size < below * len(self)
+        if is_needed:
             self.resample()
-            return True
-        mean, root = self.mean(), _root(self.covariance())
-        self.resample()
-        standard = np.linalg.solve(root, (self.states - mean).T).T
-        standard = np.sqrt(1 - jitter**2) * standard + jitter * self.rng.standard_normal(standard.shape)
-        self.states = mean + self._whitened(standard) @ root.T
-        return True
-
-    def noise(self, columns: int) -> Array:
-        """(count, columns) normal draws whose sample mean is 0, covariance 1, and correlation with the states 0.
-
-        With plain draws, chance correlations add up over the steps and drag what is weakly observed.
-        """
-        draws = self.rng.standard_normal((columns, len(self)))
-        return self._whitened(np.vstack([self.states.T, draws]).T, columns)
+        return is_needed
 
     def mean(self, values: Array | None = None) -> Array:
         """Weighted mean of the states, or of any (count, ...) values computed from them."""
@@ -77,16 +65,6 @@ class Particles:
         positions = (np.arange(count) + 0.5) / count
         return np.asarray(values[np.searchsorted(np.cumsum(self.weights), positions)])
 
-    def _whitened(self, values: Array, last: int = 0) -> Array:
-        """Columns made uncorrelated with those before them and of variance one; all of them, or the last few."""
-        unmixing = np.linalg.inv(_root(self.covariance(values)))[-last:]
-        return np.asarray(unmixing @ (values - self.mean(values)).T).T
-
     def _equalise(self) -> None:
-        self.weights: Array = np.full(len(self), 1 / len(self))
-        self.log_weights: Array = np.log(self.weights)
-
-
-def _root(covariance: Array) -> Array:
-    """A Cholesky factor that also exists when some states are constant or follow from others."""
-    return np.asarray(np.linalg.cholesky(covariance + np.diag(1e-9 * covariance.diagonal() + 1e-18)))
+        self.weights = np.full(len(self), 1 / len(self))
+        self.log_weights = np.log(self.weights)

@@ -39,7 +39,8 @@ class ImuIntegrator:
         self._start_rotation: Array | None = None
         self._acceleration: Array | None = None
         self._reached_ns = 0
-        self._velocity, self._position = np.zeros(3), np.zeros(3)
+        self._velocity: Array = np.zeros(3)
+        self._position: Array = np.zeros(3)
 
     def add(self, sample: ImuSample) -> None:
         self._rotation = Rotation.from_quat(sample.orientation).as_matrix()

@@ -16,7 +16,7 @@ class TrackerSettings(Settings):
     name: str = parameter("arm", "Which tracker runs.", choices=("arm",))
     method: str | None = parameter(None, "The tracker's method; its own default if unset.")
     cues: tuple[str, ...] | None = parameter(None, "The image cues to use; the method's own if unset.")
-    particles: int = parameter(1000, "Number of particles.", bounds=(100, 100_000))
+    particles: int = parameter(1000, "Poses tried in each step; the time taken grows with it.", bounds=(100, 100_000))
     seed: int = parameter(0, "The same seed and data give the same poses.", bounds=(0, 2**32 - 1))
 
 

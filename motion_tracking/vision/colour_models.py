@@ -11,9 +11,11 @@ BINS = 32
 # Logarithms of brightness, red over green and green over blue: shading moves only the first.
 _LOG = np.round(255 * np.log1p(np.arange(256) / 8) / np.log1p(255 / 8)).astype(np.uint8)
 _OPPONENTS = np.array([[1 / 3, 1 / 3, 1 / 3, 0], [0, -2.5, 2.5, 96], [-2.5, 2.5, 0, 96]])
-# A hand is lit differently from the face, and its palm is paler. In bins.
-HAND_FROM_FACE = (2.5, 0.7, 0.9)
-SKIN_SHARE = 0.05
+# A hand is lit differently from the face. In bins.
+HAND_FROM_FACE = (2.5, 0.8, 0.9)
+ROOM_BLUR = (2.5, 0.6, 0.6)
+SKIN_ODDS = (0.1, 0.5)
+"""Skin against all else: among the pixels that are as they were, and among the new ones."""
 LEARNING_RATE = 0.2
 
 
@@ -22,22 +24,23 @@ class SkinModel:
 
     def __init__(self) -> None:
         self._skin, self._faces = _any_skin(), 0
-        self._table: Array | None = None
+        self._tables: list[Array] = []
 
-    def probability(self, image: Array, face: Blob | None) -> Array:
-        """From 0 to 255 for each pixel. A ``face`` in this image is learnt from first."""
-        coarse = (cv2.transform(cv2.LUT(image, _LOG), _OPPONENTS) >> 3).astype(np.uint16)
+    def probability(self, image: Array, new: Array, face: Blob | None) -> Array:
+        """From 0 to 255 for each pixel, given the mask of ``new`` ones. A ``face`` is learnt from first."""
+        coarse = cv2.transform(cv2.LUT(image, _LOG), _OPPONENTS).astype(np.uint16) >> 3
         bins = coarse[..., 0] << 10 | coarse[..., 1] << 5 | coarse[..., 2]
         if face and (cheeks := _cheeks(bins, face)).size:
             self._faces += 1
             rate = max(1 / self._faces, LEARNING_RATE)
             self._skin = (1 - rate) * self._skin + rate * _histogram(cheeks, HAND_FROM_FACE)
-            self._table = None
-        if self._table is None:
-            # Colours that are common in the room count for less.
-            skin, room = SKIN_SHARE * self._skin, _histogram(bins[::2, ::2], (1.0, 0.5, 0.5))
-            self._table = (255 * skin / (skin + room + 1 / BINS**3)).astype(np.uint8).ravel()
-        return np.asarray(self._table.take(bins))
+            self._tables = []
+        if not self._tables:
+            # Colours that are common in the room count for less. The person is in it too, so it is
+            # blurred like the skin: a sharp peak would rule out the very colour of the hand.
+            ratio = self._skin / (_histogram(bins[::2, ::2], ROOM_BLUR) + 1 / BINS**3)
+            self._tables = [(255 * odds * ratio / (1 + odds * ratio)).astype(np.uint8).ravel() for odds in SKIN_ODDS]
+        return np.asarray(cv2.max(self._tables[0].take(bins), self._tables[1].take(bins) & new))
 
 
 class BandModel:
@@ -48,7 +51,7 @@ class BandModel:
         ramps = [np.interp(away, [0.7, 1.3], [255, 0]), np.interp(np.arange(256), [50, 100], [0, 255])]
         self._tables = [ramp.astype(np.uint8) for ramp in (*ramps, np.interp(np.arange(256), [20, 45], [0, 255]))]
 
-    def probability(self, image: Array, face: Blob | None) -> Array:  # noqa: ARG002
+    def probability(self, image: Array, new: Array, face: Blob | None) -> Array:  # noqa: ARG002
         hue, saturation, value = map(cv2.LUT, cv2.split(cv2.cvtColor(image, cv2.COLOR_BGR2HSV)), self._tables)
         return cv2.min(hue, cv2.min(saturation, value))
 

@@ -57,7 +57,9 @@ class FaceFinder:
         return found and Blob(found.x + left, found.y + top, found.size, found.confidence)
 
     def _largest(self, image: Array, scale: float, sizes: tuple[int, int], votes: int) -> Blob | None:
-        grey = cv2.resize(cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        grey = cv2.resize(
+            cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA
+        )
         # The cascade skips windows of low contrast, and with them dark faces; a gamma curve lifts those.
         grey = cv2.LUT(grey, _GAMMA)
         boxes, counts = self._cascade.detectMultiScale2(grey, 1.15, votes, 0, sizes[:1] * 2, sizes[1:] * 2)

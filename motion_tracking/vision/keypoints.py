@@ -58,7 +58,7 @@ class KeypointDetector:
 
 def _pose_solution() -> Any:
     try:
-        from mediapipe.python.solutions import pose  # noqa: PLC0415 - optional, and slow to import
+        from mediapipe.python.solutions import pose
     except ImportError as error:
         raise InputError(
             f"the keypoints cue needs mediapipe 0.10.21 ({error}); install it, or use the colour cue alone"

@@ -24,6 +24,9 @@ RESTART_AFTER_SILENCE = 1.0
 class ArmTracker:
     """Returns a pose for each image, and between images whenever the IMU has run on for long enough."""
 
+    _has_estimated: bool
+    _unseen: float
+
     def __init__(self, tracker: TrackerSettings, settings: ArmSettings) -> None:
         self.method = (tracker.method or METHODS[0]).lower()
         if self.method not in METHODS:

@@ -2,105 +2,99 @@
 
 import numpy as np
 
-from motion_tracking.core.geometry import Array, norm
-from motion_tracking.filters.guided import Observation, guided_update
-from motion_tracking.filters.particles import Particles
+from motion_tracking.core.geometry import Array, norm, unit
+from motion_tracking.filters.kalman_particles import KalmanParticles, probes_per_particle
 from motion_tracking.inertial.integration import ImuStep
 from motion_tracking.trackers.arm.estimate import DISPLAYED_PARTICLES, JOINTS, ArmEstimate
+from motion_tracking.trackers.arm.fused import state
+from motion_tracking.trackers.arm.fused.bystanders import Bystanders
 from motion_tracking.trackers.arm.fused.cues import ImageCues
-from motion_tracking.trackers.arm.fused.model import FACING, FOREARM, HEADING, UPPER_ARM, ArmModel, Limbs, K
-from motion_tracking.trackers.arm.fused.start import draw_shoulders
+from motion_tracking.trackers.arm.fused.dynamics import Dynamics
+from motion_tracking.trackers.arm.fused.hypotheses import first_particles, rival
+from motion_tracking.trackers.arm.fused.model import ArmModel
+from motion_tracking.trackers.arm.fused.start import find_shoulder
 from motion_tracking.trackers.arm.settings import ArmSettings
 from motion_tracking.trackers.base import Sighting
 
+FEWEST_PARTICLES = 4
+TEMPERING = 0.5
+"""Errors persist from step to step, so the likelihood overstates what each step proves."""
+RIVAL_PERIOD = 0.15
+RIVAL_ODDS = 0.003
 TRUNK_MEMORY = 0.5
 
 
 class Fused:
+    """Waits for an image that shows a person. ``count`` is the number of poses that it tries in each step."""
+
     def __init__(self, settings: ArmSettings, count: int, rng: np.random.Generator) -> None:
-        self._model = ArmModel(settings, rng)
-        self._count, self._rng = count, rng
-        self._particles: Particles | None = None
-        self._rotation: Array | None = None
-        self._joints: Array | None = None
-        self._speeds = np.zeros(len(JOINTS))
-        self._since_image = self._since_trunk = np.inf
+        self._settings, self._rng = settings, rng
+        self._count = max(count // probes_per_particle(state.DIMENSIONS), FEWEST_PARTICLES)
+        self._filter: _Filter | None = None
 
     def step(self, elapsed: float, imu: ImuStep | None, sighting: Sighting | None) -> ArmEstimate | None:
-        self._since_image += elapsed
-        self._since_trunk += elapsed
-        if self._particles is None:
-            self._particles = self._start(sighting, imu) if sighting else None
-            if self._particles is None:
-                return None
-            limbs, observations = self._model.limbs(self._particles.states), []
-        else:
-            limbs, observations = self._predict(self._particles, elapsed, imu)
-        particles = self._particles
-        self._rotation = imu.rotation if imu else None
+        if self._filter is None and sighting and (shoulder := find_shoulder(self._settings, sighting)):
+            x, y, _ = sighting.view.centre - shoulder[0]
+            self._filter = _Filter(ArmModel(self._settings, np.arctan2(y, x)), shoulder, self._count, self._rng)
+        return self._filter.step(elapsed, imu, sighting) if self._filter else None
 
-        hand_seen = self._correct(particles, limbs, observations, sighting)
-        self._model.obey_imu(particles.states, imu)
-        particles.reweight(self._model.log_prior(particles.states, elapsed))
-        estimate = self._estimate(particles, elapsed, hand_seen)
-        particles.resample_if_needed(jitter=K("jit",0.3))
-        return estimate
 
-    def _start(self, sighting: Sighting, imu: ImuStep | None) -> Particles | None:
-        shoulders = draw_shoulders(self._model.settings, sighting, self._count, self._rng)
-        if shoulders is None:
-            return None
-        to_camera = sighting.view.centre - shoulders.mean(axis=0)
-        return Particles(self._model.draw(shoulders, np.arctan2(to_camera[1], to_camera[0]), imu), self._rng)
+class _Filter:
+    def __init__(self, model: ArmModel, shoulder: tuple[Array, Array], count: int, rng: np.random.Generator) -> None:
+        self._model, self._dynamics, self._bystanders = model, Dynamics(model), Bystanders()
+        self._particles = KalmanParticles(*first_particles(model, self._dynamics, shoulder, count, rng), rng)
+        # The same draws in every step keep the cloud and the covariances from flickering.
+        self._draws = rng.standard_normal((DISPLAYED_PARTICLES, state.DIMENSIONS))
+        self._joints: Array | None = None
+        self._velocities = np.zeros((len(JOINTS), 3))
+        self._now, self._last_image, self._last_trunk = 0.0, -np.inf, -np.inf
+        self._last_rival, self._rivals = 0.0, 0
 
-    def _predict(self, particles: Particles, elapsed: float, imu: ImuStep | None) -> tuple[Limbs, list[Observation]]:
-        model, trunk_seen = self._model, self._since_trunk < TRUNK_MEMORY
-        states, noise = particles.states, particles.noise(particles.states.shape[1])
-        if imu is None or imu.velocity_gain is None or self._rotation is None or K("noacc",0):
-            model.propagate(states, noise, elapsed, imu, trunk_seen)
-            model.forget_velocity(states)
-            return model.limbs(states), []
-        before = model.sensor_position(states, model.limbs(states), self._rotation)
-        model.propagate(states, noise, elapsed, imu, trunk_seen)
-        limbs = model.limbs(states)
-        travel = model.sensor_position(states, limbs, imu.rotation) - before
-        return limbs, [model.accelerometer(states, noise, travel, elapsed, imu)]
+    def step(self, elapsed: float, imu: ImuStep | None, sighting: Sighting | None) -> ArmEstimate:
+        model, particles = self._model, self._particles
+        self._now += elapsed
+        states, noise = particles.probes()
+        trunk_seen = self._now - self._last_trunk < TRUNK_MEMORY
+        limbs, observations = self._dynamics.advance(states, noise, elapsed, imu, trunk_seen)
 
-    def _correct(
-        self, particles: Particles, limbs: Limbs, observations: list[Observation], sighting: Sighting | None
-    ) -> bool:
-        """Apply this step's observations; whether the hand was among them."""
         of_the_hand: list[int] = []
         if sighting is not None:
-            cues = ImageCues(
-                self._model, particles.states, limbs, sighting.view, self._since_image, self._speeds, observations
-            )
+            period = self._now - self._last_image
+            cues = ImageCues(model, states, limbs, sighting.view, period, self._velocities, observations, of_the_hand)
             if sighting.keypoints is not None:
                 cues.add_keypoints(sighting.keypoints)
             if sighting.colour is not None:
-                cues.add_colour(sighting.colour)
-            if sighting.shows_keypoints:
-                self._since_trunk = 0.0
-            self._since_image, of_the_hand = 0.0, cues.of_the_hand
-        matches = guided_update(particles, observations, K("wt",0.1))
-        return any(matches[index].sum() > 0.5 for index in of_the_hand)
+                cues.add_colour(sighting.colour, imu, self._bystanders)
+            self._last_image = self._now
+            self._last_trunk = self._now if sighting.shows_keypoints else self._last_trunk
 
-    def _estimate(self, particles: Particles, elapsed: float, hand_seen: bool) -> ArmEstimate:
+        matches = particles.update(states, observations, TEMPERING)
+        model.obey_imu(particles.states, imu)
+        estimate = self._estimate(elapsed, bool((matches[of_the_hand] > 0.5).any()))
+        particles.resample_if_needed()
+        if sighting is not None and self._now - self._last_rival > RIVAL_PERIOD:
+            best = particles.states[particles.strongest]
+            particles.challenge(*rival(model, best, sighting.view.centre, self._rivals, particles.rng), RIVAL_ODDS)
+            self._last_rival, self._rivals = self._now, self._rivals + 1
+        return estimate
+
+    def _estimate(self, elapsed: float, hand_seen: bool) -> ArmEstimate:
         # The mean of the angles, not of the positions, so that the bones keep their length.
-        mean = particles.mean()
-        typical, cloud = self._model.limbs(mean), self._model.limbs(particles.states)
-        joints = np.array([getattr(typical, joint) for joint in JOINTS])
+        mean, points = self._particles.mean(), self._particles.points(self._draws)
+        limbs = self._model.limbs(np.vstack([mean, points]))
+        both = np.array([getattr(limbs, joint) for joint in JOINTS])
+        joints, clouds = both[:, 0].copy(), both[:, 1:]
         if self._joints is not None:
-            self._speeds = norm(joints - self._joints) / max(elapsed, 0.02)
+            self._velocities = (joints - self._joints) / max(elapsed, 0.02)
         self._joints = joints
-        cosine, sine = mean[HEADING]
+        cosine, sine = mean[state.HEADING]
+        agreement = norm(unit(points[:, state.HEADING]).mean(axis=0))
         details = {
             "imu_heading": float(np.arctan2(sine, cosine)),
-            "imu_heading_std": float(np.sqrt(-2 * np.log(np.clip(np.hypot(cosine, sine), 1e-3, 1)))),
-            "upper_arm_length": float(mean[UPPER_ARM]),
-            "forearm_length": float(mean[FOREARM]),
-            "effective_particles": particles.effective_size,
+            "imu_heading_std": float(np.sqrt(-2 * np.log(np.clip(agreement, 1e-3, 1)))),
+            "upper_arm_length": float(norm(joints[1] - joints[0])),
+            "forearm_length": float(norm(joints[2] - joints[1])),
+            "effective_particles": self._particles.effective_size,
         }
-        covariances = {joint: particles.covariance(getattr(cloud, joint)) for joint in JOINTS}
-        shown = particles.sample(cloud.wrist, DISPLAYED_PARTICLES)
-        return ArmEstimate(joints, float(mean[FACING]), hand_seen, covariances, shown, details)
+        covariances = {joint: np.cov(cloud.T) for joint, cloud in zip(JOINTS, clouds, strict=True)}
+        return ArmEstimate(joints, float(self._model.facing(mean)), hand_seen, covariances, clouds[2].copy(), details)

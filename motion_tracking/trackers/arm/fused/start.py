@@ -3,33 +3,37 @@
 import numpy as np
 
 from motion_tracking.core.geometry import Array, norm
-from motion_tracking.trackers.arm.fused.model import BODY, FACE, NECK, TRUNK, WIDTH
+from motion_tracking.trackers.arm.fused.state import FACE, NECK, TRUNK, UPPER_ARM, USUAL, WIDTH
 from motion_tracking.trackers.arm.settings import ArmSettings
 from motion_tracking.trackers.base import Sighting
 
-USUAL = {wander.columns: wander.usual for wander in BODY if isinstance(wander.columns, int)}
+GIVEN_ERROR, FOUND_ERROR, DISTANCE_ERROR = 0.01, 0.04, 0.1
+"""Metres for a measured shoulder and for one found in the image, and a share of its distance."""
 
 
-def draw_shoulders(settings: ArmSettings, sighting: Sighting, count: int, rng: np.random.Generator) -> Array | None:
-    """(count, 3) guesses; None if the image shows too little to start from."""
+def find_shoulder(settings: ArmSettings, sighting: Sighting) -> tuple[Array, Array] | None:
+    """A guess and its covariance; None if the image shows too little to start from."""
     colour = sighting.colour
     if settings.shoulder is not None:
         if sighting.shows_keypoints or (colour and (colour.tracked or colour.face)):
-            return np.asarray(rng.normal(settings.shoulder, 0.01, (count, 3)))
+            return np.array(settings.shoulder), GIVEN_ERROR**2 * np.eye(3)
         return None
     guess = _from_keypoints(settings, sighting) if sighting.shows_keypoints else _from_face(settings, sighting)
     if guess is None:
         return None
     # One camera gives the direction well, and the distance only as well as it knows the person's size.
-    centre = sighting.view.centre
-    return np.asarray(centre + (guess - centre) * rng.lognormal(0, 0.1, (count, 1)) + rng.normal(0, 0.04, (count, 3)))
+    along = DISTANCE_ERROR * (guess - sighting.view.centre)
+    return guess, np.outer(along, along) + FOUND_ERROR**2 * np.eye(3)
 
 
 def _from_keypoints(settings: ArmSettings, sighting: Sighting) -> Array | None:
     assert sighting.keypoints is not None
     pixels = {name: sighting.keypoints.pixels[row] for name, row in sighting.keypoints.usable().items()}
     shoulder, elbow = settings.named(("shoulder", "elbow"))
-    spans = [("l_shoulder", "r_shoulder", USUAL[WIDTH]), (shoulder, elbow, settings.upper_arm_length or 0.28)]
+    spans = [
+        ("l_shoulder", "r_shoulder", USUAL[WIDTH]),
+        (shoulder, elbow, settings.upper_arm_length or USUAL[UPPER_ARM]),
+    ]
     spans += [(f"{side}_shoulder", f"{side}_hip", USUAL[TRUNK]) for side in "lr"]
     normalise = sighting.view.camera.normalise
     scales = [

@@ -57,6 +57,8 @@ class Geometric:
         """The arm model rules out what the elbow cannot do; smoothness decides among the rest."""
         axes = self._setup.limb_axis, self._setup.flexion_axis
         off_arc = [distance_from_arc((wrist - elbow) @ rotation, *axes) for wrist in candidates]
-        possible = [wrist for wrist, off in zip(candidates, off_arc, strict=True) if off <= min(off_arc) + ARC_TOLERANCE]
+        possible = [
+            wrist for wrist, off in zip(candidates, off_arc, strict=True) if off <= min(off_arc) + ARC_TOLERANCE
+        ]
         onward = self._wrist + self._velocity * elapsed
         return min(possible, key=lambda wrist: float(norm(wrist - self._wrist) + norm(wrist - onward)))

@@ -1,0 +1,139 @@
+"""How the state moves between images, and what the accelerometer says about that.
+
+Every error of an IMU grows with the movement: its gain, its timing, the flesh under the strap. So the filter
+follows the accelerometer closely in a slow exercise and hardly at all in a throw, whatever the sensor.
+"""
+
+import numpy as np
+
+from motion_tracking.body import arm
+from motion_tracking.core.geometry import Array, norm, unit
+from motion_tracking.filters.observation import Observation
+from motion_tracking.inertial.activity import Activity
+from motion_tracking.inertial.integration import GRAVITY, ImuStep
+from motion_tracking.trackers.arm.fused import state
+from motion_tracking.trackers.arm.fused.model import ArmModel, Limbs, from_reference, levelled, to_reference
+
+# Random walks, per root second. A tuple holds a polynomial's coefficients, the constant first.
+# In the rate of turn, rad/s:
+HEADING_WALK = (0.005, 0.005)
+BIAS_WALK = (0.0, 0.01)
+TILT_WALK = (0.0, 0.003)
+MOUNT_WALK = (0.0, 0.005)
+SHRUG_WALK = (0.0, 0.005)
+SLIP = (0.001, 0.001, 0.003)
+"""Of the sensor against the bone, m."""
+# In the acceleration, m/s²:
+VELOCITY_WALK = (0.003, 0.005, 0.01)
+TRAVEL = (0.003, 0.03, 2.0)
+"""How far an arm gets, m: it cannot keep up a speed without having been accelerated lately."""
+ANCHOR_WALK = (0.002, 0.0, 0.03)
+"""A person who steps aside jolts the IMU; 1 m/s² is enough for that."""
+AGILITY = (1.0, 0.5)
+"""Of the joints' rates, in acceleration plus rate of turn: a still IMU means a still arm."""
+UNKNOWN_AGILITY = 5.0
+RATE_MEMORY = 0.4
+"""Seconds; about the length of a reach."""
+
+# Radians that the joints' ranges and habits give way, over a second.
+LIMIT_GIVE = 0.03
+BACKWARD_GIVE = 0.25
+RAISED_GIVE = 1.0
+
+
+class Dynamics:
+    def __init__(self, model: ArmModel) -> None:
+        self._model = model
+        self.usual, self.spread = np.zeros((2, state.DIMENSIONS))
+        self._memory = np.full(state.DIMENSIONS, np.inf)
+        for columns, *wander in state.WANDERS:
+            self.usual[columns], self.spread[columns], self._memory[columns] = wander
+        if model.measured:
+            self.usual[state.SIZE] = np.mean([length / state.USUAL[bone] for bone, length in model.measured.items()])
+        self._activity = Activity()
+        self._rotation: Array | None = None
+
+    def advance(
+        self, states: Array, noise: Array, elapsed: float, imu: ImuStep | None, trunk_seen: bool
+    ) -> tuple[Limbs, list[Observation]]:
+        """Move the states on in place, with standard normal noise of their shape."""
+        model, rotation = self._model, self._rotation
+        self._rotation = imu.rotation if imu else None
+        if imu is None or imu.velocity_gain is None or rotation is None:
+            self._drift(states, noise, elapsed, imu, 1.0 if trunk_seen else 0.0)
+            self._swing(states, noise, elapsed, imu, UNKNOWN_AGILITY)
+            states[:, state.SENSOR_VELOCITY] = state.SENSOR_SPEED * noise[:, state.SENSOR_VELOCITY]
+            return model.limbs(states), [_comfort(states, elapsed)]
+
+        acceleration = imu.velocity_gain / elapsed
+        lately = self._activity.add(acceleration, elapsed)
+        earlier = model.limbs(states)
+        start = model.sensor_position(states, earlier, rotation)
+        self._drift(states, noise, elapsed, imu, min(lately[0], 1.0) if trunk_seen else 0.0)
+        self._swing(states, noise, elapsed, imu, _grown(AGILITY, float(norm(acceleration)) + imu.angle / elapsed))
+        limbs = model.limbs(states)
+        travel = model.sensor_position(states, limbs, imu.rotation) - start
+        joint_travel = limbs.wrist - earlier.wrist if model.on_wrist else limbs.elbow - earlier.elbow
+        range_of_travel = np.array([_grown(TRAVEL, peak) for peak in lately]) * np.sqrt(elapsed)
+        return limbs, [
+            _accelerometer(states, noise, travel, acceleration, elapsed, imu),
+            Observation(joint_travel, np.zeros(3), range_of_travel, is_prior=True),
+            _comfort(states, elapsed),
+        ]
+
+    def _drift(self, states: Array, noise: Array, elapsed: float, imu: ImuStep | None, unrest: float) -> None:
+        kept, root = np.exp(-elapsed / self._memory), np.sqrt(elapsed)
+        kicks = self.spread * np.sqrt(1 - kept**2)
+        turn_rate = imu.angle / elapsed if imu else 0.0
+        kicks[state.ANCHOR] += _grown(ANCHOR_WALK, unrest) * root
+        for columns, walk in (
+            (state.HEADING, HEADING_WALK),
+            (state.BIAS, BIAS_WALK),
+            (state.TILT, TILT_WALK),
+            (state.MOUNT, MOUNT_WALK),
+            (state.SHRUG, SHRUG_WALK),
+        ):
+            kicks[columns] += _grown(walk, turn_rate) * root
+        states *= kept
+        states += (1 - kept) * self.usual + kicks * noise
+
+    def _swing(self, states: Array, noise: Array, elapsed: float, imu: ImuStep | None, agility: float) -> None:
+        model = self._model
+        kicks = agility * np.sqrt(elapsed) * noise[:, state.RATES]
+        if imu and not model.on_wrist:
+            # The forearm turns with the upper arm's IMU, twist included, so the elbow is left to act as a hinge.
+            forearm = to_reference(states, model.limbs(states).forearm_direction)
+            model.obey_imu(states, imu)
+            model.point_forearm(states, from_reference(states, forearm @ imu.turn.T))
+            bending = unit(states[:, state.ELBOW_SWING] + [0.2, 0.0])
+            kicks[:, 2:] = 2 * kicks[:, 2:3] * bending + 0.2 * kicks[:, 3:] * bending[:, ::-1] * [-1, 1]
+        rates = states[:, state.RATES] * np.exp(-elapsed / RATE_MEMORY) + kicks
+        states[:, state.SWINGS] += (states[:, state.RATES] + rates) * (elapsed / 2)
+        states[:, state.RATES] = rates
+        model.obey_imu(states, imu)
+
+
+def _accelerometer(
+    states: Array, noise: Array, travel: Array, acceleration: Array, elapsed: float, imu: ImuStep
+) -> Observation:
+    """Integrate the sensor's velocity in place, and ask that the arm's ``travel`` agree with it."""
+    force, root = acceleration + GRAVITY, np.sqrt(elapsed)
+    error = states[:, state.BIAS] @ imu.rotation.T + force - levelled(states, force)
+    gain = from_reference(states, imu.position_gain - error * elapsed**2 / 2)
+    expected = states[:, state.SENSOR_VELOCITY] * elapsed + gain
+    jolts = _grown(VELOCITY_WALK, float(norm(acceleration))) * root * noise[:, state.SENSOR_VELOCITY]
+    states[:, state.SENSOR_VELOCITY] += from_reference(states, (acceleration - error) * elapsed) + jolts
+    return Observation(travel - expected, np.zeros(3), _grown(SLIP, imu.angle / elapsed) * root, is_prior=True)
+
+
+def _comfort(states: Array, elapsed: float) -> Observation:
+    """Soft joint limits, and a dislike of holding the elbow up or back; most of all, of both at once."""
+    upper_arm = arm.MID_RANGE.tilted(states[:, state.SHOULDER_SWING])
+    excess = arm.limit_excess(upper_arm, states[:, state.ELBOW_SWING])
+    backward = np.minimum(upper_arm[:, 0], 0) * (4 + 3 * upper_arm[:, 2])
+    strain = np.column_stack([excess / LIMIT_GIVE, backward / BACKWARD_GIVE, (upper_arm - state.RESTING) / RAISED_GIVE])
+    return Observation(strain, np.zeros(5), 1 / np.sqrt(elapsed), heavy_tails=False, is_prior=True)
+
+
+def _grown(coefficients: tuple[float, ...], level: float) -> float:
+    return sum(coefficient * level**power for power, coefficient in enumerate(coefficients))

@@ -1,0 +1,62 @@
+"""The particles that the fused filter starts with, and the rivals that get it out of a wrong solution."""
+
+import numpy as np
+
+from motion_tracking.body import arm
+from motion_tracking.core.geometry import Array, unit
+from motion_tracking.trackers.arm.fused import state
+from motion_tracking.trackers.arm.fused.dynamics import Dynamics
+from motion_tracking.trackers.arm.fused.model import ArmModel
+
+# An uncalibrated IMU, whose orientation filter has only just started.
+FIRST_BIAS, FIRST_TILT = 0.4, 0.07
+GIVEN_HEADING_ERROR = 0.07
+HEADING_SECTOR = 0.4
+"""Radians to each side over which one particle can find the heading by itself."""
+FIRST_SCATTER, FIRST_SWING = 0.15, 0.2
+"""Of the upper arm about its rest, in radians: between the particles, and within each."""
+HALF_BENT = np.array([1.0, -0.2])
+RESTING_SWING = arm.MID_RANGE.swing_to(state.RESTING)
+
+
+def first_particles(
+    model: ArmModel, dynamics: Dynamics, shoulder: tuple[Array, Array], count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Means, and the covariance around each, from the shoulder's rough place and its covariance."""
+    means, spread = np.tile(dynamics.usual, (count, 1)), dynamics.spread.copy()
+    spread[state.BIAS], spread[state.TILT], spread[state.SENSOR_VELOCITY] = FIRST_BIAS, FIRST_TILT, state.SENSOR_SPEED
+    spread[state.SHOULDER_SWING], spread[state.ELBOW_SWING], spread[state.RATES] = FIRST_SWING, 0.5, 0.5
+    # Headings in even steps and swings on a sunflower's spiral: so few random draws would leave gaps.
+    index = np.arange(count)
+    golden, radii = index * np.pi * (3 - np.sqrt(5)), np.sqrt(-2 * np.log((index * np.sqrt(2) + 0.5) % 1))
+    scatter = radii[:, None] * np.column_stack([np.cos(golden), np.sin(golden)])
+    means[:, state.SHOULDER_SWING] = RESTING_SWING + FIRST_SCATTER * scatter
+    means[:, state.ELBOW_SWING] = HALF_BENT + 0.4 * scatter
+    given = model.settings.imu_heading
+    headings = 2 * np.pi * (index / count + rng.random()) if given is None else np.full(count, given)
+    means[:, state.HEADING] = np.column_stack([np.cos(headings), np.sin(headings)])
+    spread[state.HEADING] = HEADING_SECTOR if given is None else GIVEN_HEADING_ERROR
+    covariance = np.diag(spread**2)
+    means[:, state.ANCHOR], covariance[state.ANCHOR, state.ANCHOR] = shoulder
+    return means, covariance
+
+
+def rival(model: ArmModel, best: Array, lens: Array, number: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """A variant of the best state, and the standard deviations of what it leaves in doubt.
+
+    In turn: the upper arm mirrored in depth, which one camera cannot tell apart; the arm at rest; another heading.
+    """
+    mean, doubts = best.copy(), np.zeros(state.DIMENSIONS)
+    for columns, doubt in ((state.RATES, 1.5), (state.SENSOR_VELOCITY, state.SENSOR_SPEED), (state.SHRUG, 0.02)):
+        mean[columns], doubts[columns] = 0.0, doubt
+    doubts[state.SWINGS] = 0.3
+    if number % 3 == 1:
+        mean[state.SHOULDER_SWING], doubts[state.SWINGS] = RESTING_SWING, 0.6
+    elif number % 3 == 2 and model.settings.imu_heading is None:
+        heading = rng.uniform(-np.pi, np.pi)
+        mean[state.HEADING], doubts[state.HEADING] = (np.cos(heading), np.sin(heading)), HEADING_SECTOR
+    else:
+        sight = model.to_trunk(mean, unit(lens - mean[state.ANCHOR]))
+        upper_arm = arm.MID_RANGE.tilted(mean[state.SHOULDER_SWING])
+        mean[state.SHOULDER_SWING] = arm.MID_RANGE.swing_to(upper_arm - 2 * (upper_arm @ sight) * sight)
+    return mean, doubts
