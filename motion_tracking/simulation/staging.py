@@ -1,5 +1,6 @@
 """Sets a performance, a room and a webcam in ``base_link``, whose origin is on the floor below the camera."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from motion_tracking.formats.mocap import read_motion
 from motion_tracking.simulation import room
 from motion_tracking.simulation.completion import whole_body
 from motion_tracking.simulation.exercises import CIRCLE_CENTRE, CIRCLE_RADIUS, EXERCISES
+from motion_tracking.simulation.gestures import Gestures
 from motion_tracking.simulation.posture import LEFTWARD, Performance, turn
 from motion_tracking.simulation.recorded import RecordedMotion
 from motion_tracking.simulation.seated import SeatedExercise
@@ -18,6 +20,8 @@ from motion_tracking.simulation.settings import SimulationSettings
 from motion_tracking.simulation.signals import random_stream
 from motion_tracking.simulation.webcam import aim, webcam
 from motion_tracking.vision.camera import View
+
+GESTURES = "gestures"
 
 _ANKLE_HEIGHT = 0.08
 # Room for hands, feet and the crown around the joints.
@@ -44,10 +48,15 @@ def stage(settings: SimulationSettings, side: str) -> Stage:
     """The scene of ``settings.motion``, with the camera a little toward the person's ``l`` or ``r`` side."""
     if settings.motion in EXERCISES:
         return _seated(settings, side)
-    if not Path(settings.motion).suffix:
-        hint = suggest(settings.motion, EXERCISES)
-        raise InputError(f"the motion '{settings.motion}' is neither built in nor a motion-capture file; {hint}")
     return _recorded(settings, side)
+
+
+def standing_performance(settings: SimulationSettings) -> tuple[Performance, float | None]:
+    """The person of ``settings.motion`` in the middle of the stage, and the seconds in its file."""
+    if settings.motion == GESTURES:
+        return Gestures(settings.seed), None
+    performance, _, duration = _from_file(settings, "r", [GESTURES])
+    return performance, duration
 
 
 def _seated(settings: SimulationSettings, side: str) -> Stage:
@@ -66,20 +75,29 @@ def _seated(settings: SimulationSettings, side: str) -> Stage:
     return Stage(person, *placed, backdrop, room.table(settings.seed, table_height, line), None)
 
 
-def _recorded(settings: SimulationSettings, side: str) -> Stage:
+def _from_file(settings: SimulationSettings, side: str, built_in: Iterable[str]) -> tuple[Performance, Array, float]:
+    """The performance, all the points that its joints pass through, and its length."""
+    if not Path(settings.motion).suffix:
+        hint = suggest(settings.motion, built_in)
+        raise InputError(f"the motion '{settings.motion}' is neither built in nor a motion-capture file; {hint}")
     motion = read_motion(settings.motion, settings.skeleton)
     if motion.frame_count < 2:
         raise InputError(f"{settings.motion} holds a single frame, which is no motion")
     joints, stature = whole_body(motion, side, settings.motion)
     stage_from_file = _centred_and_facing(joints)
     joints = {name: stage_from_file.apply(rows) for name, rows in joints.items()}
-    points = np.concatenate(list(joints.values()))
+    performance = RecordedMotion(joints, motion.rate, stature, settings.seed)
+    return performance, np.concatenate(list(joints.values())), motion.duration
+
+
+def _recorded(settings: SimulationSettings, side: str) -> Stage:
+    performance, points, duration = _from_file(settings, side, EXERCISES)
     target = np.array([0.0, 0.0, (points[:, 2].min() + points[:, 2].max()) / 2])
     distance = points[:, 0].max() + 1.0
     while not _shows(*(placed := _place(settings, side, target, distance, target[2] + 0.3)), points):
         distance *= 1.05
     backdrop = room.backdrop(settings.seed, settings.clutter, points[:, 0].min() - 0.9)
-    return Stage(RecordedMotion(joints, motion.rate, stature, settings.seed), *placed, backdrop, [], motion.duration)
+    return Stage(performance, *placed, backdrop, [], duration)
 
 
 def _centred_and_facing(joints: dict[str, Array]) -> Transform:

@@ -40,7 +40,10 @@ class ImageSensor:
         noise = random.standard_normal(settings.height * settings.width * 3 + _NOISE_SHIFTS, np.float32)
         self._noise = np.clip(np.rint(noise * settings.pixel_noise + _NOISE_ZERO), 0, 255).astype(np.uint8)
 
-    def capture(self, scene: Array, t: float) -> Array:
+    def capture(self, scene: Array, t: float, tint: Array | None = None) -> Array:
+        """``tint`` scales blue, green and red."""
+        if tint is not None:
+            scene = cv2.transform(scene, np.diag(tint))
         start = random_stream(self._seed, self._name, to_ns(t)).integers(_NOISE_SHIFTS)
         noise = self._noise[start : start + scene.size].reshape(scene.shape)
         gain = 1 + float(self._gain(t % DAY)[0])
