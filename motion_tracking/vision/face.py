@@ -19,37 +19,15 @@ NEAR_FACE_PIXELS = 36
 FORGET_AFTER = 10.0
 
 
-class FaceFinder:
-    """Finds the largest face, then stays with it."""
-
+class FaceDetector:
     def __init__(self) -> None:
         self._cascade = _load_cascade()
-        self.face: Blob | None = None
-        """Where the face was last seen."""
-        self._seen = self._looked = self._searched = -np.inf
-        self._searches = 0
 
-    def find(self, frame: Frame) -> Blob | None:
-        """The face, if this image was looked at and shows it."""
-        now = to_seconds(frame.stamp_ns)
-        if now - self._looked < LOOK_PERIOD:
-            return None
-        self._looked = now
-        found = self._look_near(frame.image, self.face) if self.face else None
-        eager = self.face is None and self._searches < EAGER_SEARCHES
-        if found is None and (eager or now - max(self._seen, self._searched) >= SEARCH_PERIOD):
-            self._searched, self._searches = now, self._searches + 1
-            found = self._largest(frame.image, min(1.0, SEARCH_WIDTH / frame.image.shape[1]), (24, SEARCH_WIDTH), 3)
-            # While a hand covers the face, a picture on the wall must not take its place.
-            if found and self.face and not _is_near(found, self.face):
-                found = None
-        if found:
-            self.face, self._seen = found, now
-        elif now - self._seen > FORGET_AFTER:
-            self.face = None
-        return found
+    def anywhere(self, image: Array, enlarge: float = 1.0) -> Blob | None:
+        """The largest face. A small image is enlarged by up to this factor, as the cascade needs 24 pixels."""
+        return self._largest(image, min(enlarge, SEARCH_WIDTH / image.shape[1]), (24, SEARCH_WIDTH), 3)
 
-    def _look_near(self, image: Array, face: Blob) -> Blob | None:
+    def near(self, image: Array, face: Blob) -> Blob | None:
         left, top = (max(round(centre - 1.2 * face.size), 0) for centre in (face.x, face.y))
         patch = image[top : round(face.y + 1.2 * face.size), left : round(face.x + 1.2 * face.size)]
         sizes = (round(0.75 * NEAR_FACE_PIXELS), round(1.35 * NEAR_FACE_PIXELS))
@@ -67,6 +45,37 @@ class FaceFinder:
             return None
         x, y, width, _ = np.array(boxes[int(np.argmax(np.ravel(counts) * np.array(boxes)[:, 2]))]) / scale
         return Blob(float(x + width / 2 - 0.5), float(y + width / 2 - 0.5), float(width), 1.0)
+
+
+class FaceFinder:
+    """Finds the largest face, then stays with it."""
+
+    def __init__(self) -> None:
+        self._detector = FaceDetector()
+        self.face: Blob | None = None
+        """Where the face was last seen."""
+        self._seen = self._looked = self._searched = -np.inf
+        self._searches = 0
+
+    def find(self, frame: Frame) -> Blob | None:
+        """The face, if this image was looked at and shows it."""
+        now = to_seconds(frame.stamp_ns)
+        if now - self._looked < LOOK_PERIOD:
+            return None
+        self._looked = now
+        found = self._detector.near(frame.image, self.face) if self.face else None
+        eager = self.face is None and self._searches < EAGER_SEARCHES
+        if found is None and (eager or now - max(self._seen, self._searched) >= SEARCH_PERIOD):
+            self._searched, self._searches = now, self._searches + 1
+            found = self._detector.anywhere(frame.image)
+            # While a hand covers the face, a picture on the wall must not take its place.
+            if found and self.face and not _is_near(found, self.face):
+                found = None
+        if found:
+            self.face, self._seen = found, now
+        elif now - self._seen > FORGET_AFTER:
+            self.face = None
+        return found
 
 
 _GAMMA = (255 * np.linspace(0, 1, 256) ** 0.6).astype(np.uint8)

@@ -1,0 +1,1 @@
+"""Two cameras: their geometry, and skin blobs in 3D."""

@@ -1,0 +1,110 @@
+"""Matches the spots of two views, and tells which are the hands."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from motion_tracking.core.geometry import Array, norm
+from motion_tracking.core.stereo import BodyPart, CueImage, SkinBlob
+from motion_tracking.vision.camera import View
+from motion_tracking.vision.stereo.geometry import Meeting, is_narrow, triangulate
+from motion_tracking.vision.stereo.patches import best_depth, depths_between
+from motion_tracking.vision.stereo.spots import HAND_RADIUS, Spot
+
+REACH = 1.05
+"""From the face to a hand."""
+BEHIND_FACE = 0.55
+WIDEST_GAP = 0.06
+STILL_CONFIDENCE = 0.6
+HANDS = (BodyPart.LEFT_HAND, BodyPart.RIGHT_HAND)
+MOST_BLOBS = 8
+
+
+def match_spots(
+    views: Sequence[View], images: Sequence[CueImage], spots: Sequence[list[Spot]], face: Array
+) -> list[SkinBlob]:
+    """The spots that both views agree on and that are within the person's reach, the most trusted first."""
+    blobs = _by_picture(views, images, spots, face) if is_narrow(views, face) else _by_rays(views, spots, face)
+    return sorted(blobs, key=lambda blob: -blob.confidence)[:MOST_BLOBS]
+
+
+def _by_rays(views: Sequence[View], spots: Sequence[list[Spot]], face: Array) -> list[SkinBlob]:
+    """Views from far apart show different sides of a hand, so only the geometry can pair them."""
+    options: dict[tuple[int, int], SkinBlob] = {}
+    merits = np.zeros([len(found) for found in spots])
+    sigma = 0.015 * views[0].camera.focal_length / float(views[0].depth(face))
+    for row, column in np.ndindex(merits.shape):
+        left, right = spots[0][row], spots[1][column]
+        meeting = triangulate(views, [left.pixel, right.pixel], sigma)
+        if meeting and meeting.gap < WIDEST_GAP and _is_within_reach(views[0], meeting.point, face):
+            merits[row, column] = np.sqrt(_trust(left) * _trust(right)) * (1 - (meeting.gap / WIDEST_GAP) ** 2)
+            options[row, column] = _blob(meeting, merits[row, column])
+    return [options[pair] for pair in zip(*linear_sum_assignment(-merits), strict=True) if pair in options]
+
+
+def _by_picture(
+    views: Sequence[View], images: Sequence[CueImage], spots: Sequence[list[Spot]], face: Array
+) -> list[SkinBlob]:
+    """Views from close together need the disparity to a fraction of a pixel, which centroids cannot give."""
+    distance, colours = float(views[0].depth(face)), [image.colour for image in images]
+    radius = 2 * HAND_RADIUS * views[0].camera.focal_length / distance
+    nearest = max(distance - REACH, 0.3)
+    disparities = views[0].camera.focal_length * norm(views[1].centre - views[0].centre) / nearest
+    coarse = depths_between(nearest, 20.0, int(np.clip(disparities, 20, 80)))
+    blobs: list[SkinBlob] = []
+    for spot in spots[0]:
+        depth = best_depth(views, colours, spot.pixel, radius, coarse, images[0].skin)[0]
+        if not _is_within_reach(views[0], views[0].centre + depth * views[0].ray(spot.pixel), face, slack=0.3):
+            continue
+        fine = depths_between(0.92 * depth, 1.09 * depth, 9)
+        depth, likeness = best_depth(views, colours, spot.pixel, radius, fine, images[0].skin)
+        point = views[0].centre + depth * views[0].ray(spot.pixel)
+        meeting = triangulate(views, [spot.pixel, views[1].project(point)], 0.15 + 2 * (1 - likeness))
+        if meeting and likeness > 0.5 and _is_within_reach(views[0], point, face):
+            blobs.append(_blob(meeting, _trust(spot) * likeness))
+    return blobs
+
+
+def _is_within_reach(view: View, point: Array, face: Array, slack: float = 0.0) -> bool:
+    return bool(norm(point - face) < REACH + slack and view.depth(point) - view.depth(face) < BEHIND_FACE + slack)
+
+
+def _trust(spot: Spot) -> float:
+    return spot.strength * (STILL_CONFIDENCE + (1 - STILL_CONFIDENCE) * min(1.0, 2 * spot.motion))
+
+
+def _blob(meeting: Meeting, confidence: float) -> SkinBlob:
+    return SkinBlob(BodyPart.OTHER, meeting.point, meeting.covariance, float(confidence))
+
+
+class HandLabels:
+    """A hand is a trusted blob near where it last was, and at first on its own side of a person who faces the camera."""
+
+    def __init__(self) -> None:
+        self._offsets: dict[BodyPart, Array] = {}
+        self._ages = dict.fromkeys(HANDS, np.inf)
+
+    def label(self, blobs: list[SkinBlob], face: Array, elapsed: float) -> list[SkinBlob]:
+        for hand in HANDS:
+            self._ages[hand] += elapsed
+        merits = [[*(self._merit(hand, blob, face) for blob in blobs), 0.0, 0.0] for hand in HANDS]
+        chosen = max(permutations(range(len(blobs) + 2), 2), key=lambda pair: merits[0][pair[0]] + merits[1][pair[1]])
+        labelled = list(blobs)
+        for hand, index in zip(HANDS, chosen, strict=True):
+            if index < len(blobs):
+                labelled[index] = replace(blobs[index], label=hand)
+                self._offsets[hand], self._ages[hand] = blobs[index].position - face, 0.0
+        return labelled
+
+    def _merit(self, hand: BodyPart, blob: SkinBlob, face: Array) -> float:
+        offset = blob.position - face
+        # The person's left is the image's right.
+        side = np.tanh(offset[0] / 0.25) * (1 if hand == BodyPart.LEFT_HAND else -1)
+        nearness = 0.0
+        if hand in self._offsets:
+            moved = norm((offset - self._offsets[hand]) * [1, 1, 0.4]) / (0.06 + 1.0 * self._ages[hand])
+            nearness = np.exp(-(moved**2) / 2 - self._ages[hand])
+        return float(blob.confidence * (1 + 0.4 * side + 0.7 * nearness) - 0.12)

@@ -1,0 +1,51 @@
+"""Undistortion, crop, resize and white balance of one view."""
+
+import cv2
+import numpy as np
+
+from motion_tracking.core.geometry import Array
+from motion_tracking.vision.camera import Camera
+from motion_tracking.vision.stereo.settings import StereoSettings
+
+# Slow, since the skin model would otherwise have to follow every change of the gains.
+BALANCE_MEMORY = 10.0
+GREYISH = 0.35
+
+
+class Preparation:
+    def __init__(self, raw: Camera, settings: StereoSettings) -> None:
+        self.raw, self._settings = raw, settings
+        corner, far_corner = np.reshape(settings.crop, (2, 2)) * [raw.width, raw.height]
+        self._scale = scale = min(1.0, settings.width / (far_corner[0] - corner[0]))
+        width, height = (round(length * scale) for length in far_corner - corner)
+        matrix = raw.matrix * [[scale], [scale], [1]]
+        matrix[:2, 2] = (raw.matrix[:2, 2] + 0.5 - corner) * scale - 0.5
+        self.camera = Camera(width, height, matrix)
+        """The pinhole camera of the prepared images."""
+        grid = np.stack(np.meshgrid(np.arange(width), np.arange(height)), axis=-1).astype(float)
+        rays = np.concatenate([self.camera.normalise(grid), np.ones((height, width, 1))], axis=-1)
+        self._shrunk_size = (round(raw.width * scale), round(raw.height * scale))
+        shrink = np.array(self._shrunk_size) / [raw.width, raw.height]
+        self._map = ((raw.project(rays) + 0.5) * shrink - 0.5).astype(np.float32)
+        self._gains: Array | None = None
+
+    def prepare(self, image: Array, elapsed: float) -> Array:
+        # Shrinking first averages the pixels, where remapping alone would pick a few and alias.
+        if image.shape[1::-1] != self._shrunk_size:
+            image = cv2.resize(image, self._shrunk_size, interpolation=cv2.INTER_AREA)
+        image = cv2.remap(image, self._map, np.empty(0), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        if not self._settings.white_balance:
+            return image
+        gains = _grey_world(image)
+        kept = np.exp(-elapsed / BALANCE_MEMORY)
+        self._gains = gains if self._gains is None else kept * self._gains + (1 - kept) * gains
+        return cv2.transform(image, np.diag(self._gains))
+
+
+def _grey_world(image: Array) -> Array:
+    """Gains that make the greyish pixels grey; a red shirt or a wooden floor has no say."""
+    pixels = image[::6, ::6].reshape(-1, 3).astype(float)
+    brightest = pixels.max(axis=1)
+    greyish = pixels[(np.ptp(pixels, axis=1) < GREYISH * brightest) & (brightest < 250)]
+    means = greyish.sum(axis=0) + 100.0 * 0.02 * len(pixels)
+    return np.asarray(means.mean() / means)
