@@ -10,7 +10,7 @@ import yaml
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array
 from motion_tracking.formats.output import replacing
-from motion_tracking.formats.text import parse_yaml, read_text
+from motion_tracking.formats.text import parse_yaml, read_filled_text
 from motion_tracking.vision.camera import Camera
 
 # OpenCV leaves the names to each program. These are in lower case without separators; 1 marks a stereo pair's first.
@@ -29,14 +29,15 @@ _KEYS = {
     "fisheye_model": ("fisheyemodel",),
 }
 _INI_MATRIX = re.compile(r"^[ \t]*camera matrix[ \t]*$", re.IGNORECASE | re.MULTILINE)
-_OPENCV_MARKS = re.compile(r"^%YAML[: ].*$|!!opencv-[\w-]+", re.MULTILINE)
+# OpenCV's first line and tags, and the dashes with which `ros2 topic echo` ends a message.
+_MARKS = re.compile(r"^%YAML[: ].*$|!!opencv-[\w-]+|^---\s*\Z", re.MULTILINE)
 _LONGEST_PLUMB_BOB = 5
 
 
 def read_calibration(path: str | Path, size: tuple[int, int] | None = None) -> Camera:
     """The file's camera, or the first of a stereo pair. ``size`` is (width, height), for files that hold none."""
-    text = read_text(path)
-    document = _parse_ini(text) if _INI_MATRIX.search(text) else parse_yaml(_OPENCV_MARKS.sub("", text), path)
+    text = read_filled_text(path)
+    document = _parse_ini(text) if _INI_MATRIX.search(text) else parse_yaml(_MARKS.sub("", text), path)
     try:
         return _camera(_known_entries(document), size)
     except InputError as error:

@@ -1,7 +1,9 @@
 """Text files, however an editor or a spreadsheet saved them."""
 
 import codecs
+import re
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -15,6 +17,22 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_BYTES = 4096
+# Text copied from a web page has no-break spaces, which YAML takes for part of a name or value.
+_YAML_SPACING = re.compile(r"(?:^|(?<=[:,\[-]))[ \xa0]+", re.MULTILINE)
+
+
+class _UniqueKeyLoader(yaml.SafeLoader):
+    """PyYAML silently keeps the last of a repeated key."""
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        mapping = super().compose_mapping_node(anchor)
+        seen = set()
+        for key, _ in mapping.value:
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
+                seen.add(key.value)
+        return mapping
 
 
 def read_text(path: str | Path) -> str:
@@ -29,9 +47,19 @@ def read_text(path: str | Path) -> str:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
     # A power cut leaves zeros after the last write, and DOS programs end a file with Ctrl-Z.
     text = _decode(data).lstrip("\ufeff").rstrip("\0\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path} is not a text file: line {line} holds a zero byte")
+    return text
+
+
+def read_filled_text(path: str | Path) -> str:
+    """The same, for a file that must hold something."""
+    text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    return text
 
 
 def read_yaml(path: str | Path) -> object:
@@ -42,7 +70,7 @@ def read_yaml(path: str | Path) -> object:
 def parse_yaml(text: str, path: str | Path) -> object:
     """The one YAML document in ``text``; ``path`` names it in messages."""
     try:
-        return yaml.safe_load(text)
+        return yaml.load(_YAML_SPACING.sub(lambda spacing: " " * len(spacing[0]), text), _UniqueKeyLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None

@@ -28,6 +28,17 @@ def test_what_is_not_a_text_file_is_named(tmp_path):
             read_text(tmp_path / name)
 
 
+def test_a_zero_byte_among_text_is_located(tmp_path):
+    (tmp_path / "log.txt").write_bytes(b"first line\rsecond\0line\r")
+    with pytest.raises(InputError, match="line 2 holds a zero byte"):
+        read_text(tmp_path / "log.txt")
+
+
+def test_no_break_spaces_separate_yaml_but_stay_inside_its_words(tmp_path):
+    (tmp_path / "a.yaml").write_text("imu:\n\xa0\xa0log:\xa0left\xa0arm.csv\n", "utf-8")
+    assert read_yaml(tmp_path / "a.yaml") == {"imu": {"log": "left\xa0arm.csv"}}
+
+
 def test_yaml_is_decoded_like_any_text(tmp_path):
     path = tmp_path / "settings.yaml"
     path.write_bytes("arm:\r\n  side: left\r\n".encode("utf-16"))

@@ -106,7 +106,9 @@ def _name_and_unit(column: str) -> tuple[str, str]:
     if name not in _KNOWN_NAMES:
         for spelling, unit in _UNITS.items():
             if name.endswith(spelling) and name.removesuffix(spelling) in _KNOWN_NAMES:
-                return name.removesuffix(spelling), unit
+                # "ts" and "timestamps" do not promise seconds, as "t_s" does.
+                plural = spelling == "s" and column[-2:].isalpha()
+                return name.removesuffix(spelling), "" if plural else unit
     return name, ""
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.geometry import STANDARD_GRAVITY, Array
+from motion_tracking.core.geometry import STANDARD_GRAVITY, Array, norm
 from motion_tracking.core.measurements import NANOSECONDS, ImuSample
 from motion_tracking.formats.imu_log import devices, units
 from motion_tracking.formats.imu_log.clock import timed_rows
@@ -16,7 +16,7 @@ from motion_tracking.formats.imu_log.orientation import read_orientations, senso
 from motion_tracking.formats.imu_log.series import Series
 from motion_tracking.formats.imu_log.settings import ImuLogSettings
 from motion_tracking.formats.imu_log.table import Table, parse_table
-from motion_tracking.formats.text import read_text
+from motion_tracking.formats.text import read_filled_text
 
 _DEFAULTS = ImuLogSettings()
 
@@ -38,7 +38,7 @@ def read_imu_log(path: str | Path, settings: ImuLogSettings = _DEFAULTS) -> list
 
 
 def _read_series(path: Path, settings: ImuLogSettings) -> Series:
-    text = read_text(path)
+    text = read_filled_text(path)
     try:
         if "<mvnx" in text[:2000].lower():
             raise InputError("MVNX holds a whole suit's solved poses, not one sensor's log; export from MT Manager")
@@ -61,6 +61,8 @@ def _to_series(table: Table, settings: ImuLogSettings, path: Path) -> Series:
     if np.isfinite(accelerations).all(axis=1).any():
         stated = (settings.acceleration_unit, table.columns["acceleration"].unit, conventions.acceleration_unit)
         accelerations = units.to_si(accelerations, "acceleration_unit", stated, units.acceleration_unit)
+        if not 0.5 < (usual := np.nanmedian(norm(accelerations)) / STANDARD_GRAVITY) < 3:
+            _log.warning("%s: the usual acceleration is %.2g g; it lacks gravity, or its unit is wrong", path, usual)
 
     orientations = read_orientations(table, accelerations, conventions, settings, path)
     if "acceleration" not in table.values and "free_acceleration" in table.values:

@@ -11,7 +11,7 @@ from motion_tracking.formats.mocap.asf import Skeleton, find_skeleton, read_asf
 from motion_tracking.formats.mocap.euler import compose
 from motion_tracking.formats.mocap.fields import numbers
 from motion_tracking.formats.mocap.motion import Capture
-from motion_tracking.formats.text import read_text
+from motion_tracking.formats.text import read_filled_text
 
 _USUAL_RATE = 120.0
 # Only HDM05 ends its names with the rate; in CMU's 13_30.amc the 30 is the take.
@@ -24,7 +24,7 @@ def read_amc(path: Path, skeleton_path: Path | None = None) -> Capture:
     Rotations are not passed on: in a deep bend a solver can turn the thigh half round and bend the knee backward,
     which spoils them but leaves every position right.
     """
-    text = read_text(path)
+    text = read_filled_text(path)
     skeleton = read_asf(skeleton_path or find_skeleton(path))
     header, frames = _read_frames(text, skeleton, path)
     radians = 1.0 if ":radians" in header else np.pi / 180 if ":degrees" in header else skeleton.radians_per_unit

@@ -9,7 +9,7 @@ from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array, unit
 from motion_tracking.formats.mocap.euler import compose
 from motion_tracking.formats.mocap.fields import METRES_PER_UNIT, numbers
-from motion_tracking.formats.text import read_text
+from motion_tracking.formats.text import read_filled_text
 
 _CHANNELS = ("tx", "ty", "tz", "rx", "ry", "rz")
 
@@ -105,7 +105,7 @@ def read_asf(path: Path) -> Skeleton:
 def _sections(path: Path) -> dict[str, list[_Line]]:
     sections: dict[str, list[_Line]] = {}
     current: list[_Line] = []
-    for at, text in enumerate(read_text(path).lower().split("\n"), 1):
+    for at, text in enumerate(read_filled_text(path).lower().split("\n"), 1):
         words = text.partition("#")[0].split()
         if words and words[0].startswith(":"):
             current = sections.setdefault(words[0][1:], [])

@@ -11,7 +11,7 @@ from motion_tracking.core.geometry import Array, norm
 from motion_tracking.formats.mocap.euler import compose
 from motion_tracking.formats.mocap.fields import number, numbers
 from motion_tracking.formats.mocap.motion import Capture
-from motion_tracking.formats.text import read_text
+from motion_tracking.formats.text import read_filled_text
 
 _CHANNELS = {axis + kind for axis in "xyz" for kind in ("position", "rotation")}
 # Converters put a T-pose in front of a take, and some blend out of it over this many frames.
@@ -30,7 +30,7 @@ class _Joint:
 
 def read_bvh(path: Path) -> Capture:
     """Each joint's position; an end site is named after its joint, with ``_site`` added."""
-    texts = enumerate(read_text(path).split("\n"), 1)
+    texts = enumerate(read_filled_text(path).split("\n"), 1)
     lines = [(at, words) for at, text in texts if (words := text.split()) and not words[0].startswith("#")]
     starts = [words[0].upper() for _, words in lines]
     for section in ("HIERARCHY", "MOTION"):

@@ -13,7 +13,7 @@ _UNIT_WORDS = {"met": "m", "centimet": "cm", "millimet": "mm", "inch": "in"}
 def number(word: str, path: Path, line: int) -> float:
     """A finite number. Capture programs follow the system's decimal comma, but never group thousands."""
     try:
-        value = float(word.replace(",", "."))
+        value = float(word.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):

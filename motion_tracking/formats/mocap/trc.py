@@ -10,7 +10,7 @@ from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array
 from motion_tracking.formats.mocap.fields import metres_per_unit, number
 from motion_tracking.formats.mocap.motion import Capture
-from motion_tracking.formats.text import read_text
+from motion_tracking.formats.text import read_filled_text
 
 _MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null")
 
@@ -43,7 +43,7 @@ def read_trc(path: Path) -> Capture:
 
 def _rows_from_header(path: Path) -> list[_Row]:
     """The rows that are not blank, split by what separates the header's words: a spreadsheet may change it."""
-    lines = read_text(path).split("\n")
+    lines = read_filled_text(path).split("\n")
     first = next((at for at, line in enumerate(lines) if line.strip(' \t"').lower().startswith("datarate")), None)
     if first is None:
         raise InputError(f"{path} is not a TRC file: no line starts with DataRate")

@@ -39,6 +39,18 @@ def test_empty_and_zero_markers_are_gaps_however_the_file_was_saved(tmp_path, se
     np.testing.assert_allclose(motion.joints["r_wrist"], [[0.01, -0.2505, 1.1], [0.01, -0.251, 1.1], [np.nan] * 3])
 
 
+def test_a_typographic_minus_is_a_minus(tmp_path):
+    motion = read_motion(write(tmp_path, TRC.replace("250.5", "\N{MINUS SIGN}250.5")))
+    np.testing.assert_allclose(motion.joints["r_wrist"][0], [0.01, 0.2505, 1.1])
+
+
+@pytest.mark.parametrize("name", ["a.bvh", "a.amc", "a.trc"])
+def test_an_empty_file_is_called_empty(tmp_path, name):
+    (tmp_path / name).touch()
+    with pytest.raises(InputError, match=f"{name} is empty"):
+        read_motion(tmp_path / name)
+
+
 def test_skipped_frames_keep_their_time(tmp_path):
     shoulder = read_motion(write(tmp_path, TRC.replace("3|0.02", "5|0.04"))).joints["r_shoulder"]
     assert np.isnan(shoulder[:, 0]).tolist() == [False, False, True, True, False]
