@@ -44,6 +44,11 @@ def read_calibration(path: str | Path, size: tuple[int, int] | None = None) -> C
         raise InputError(f"{path}: {error}") from None
 
 
+def is_calibration(path: Path) -> bool:
+    """By its name, or as the INI text that the calibrator saves as ost.txt."""
+    return path.suffix.lower() in (".yaml", ".yml", ".ini") or bool(_INI_MATRIX.search(read_text(path)))
+
+
 def write_calibration(path: str | Path, camera: Camera) -> None:
     """Write the YAML that ROS camera drivers load."""
     unrectified = np.column_stack([camera.matrix, np.zeros(3)])

@@ -3,21 +3,21 @@
 import math
 from collections import Counter
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.measurements import to_seconds
 from motion_tracking.formats import mocap
 from motion_tracking.formats.bag import RosbagsReader, is_bag
-from motion_tracking.formats.calibration import read_calibration
-from motion_tracking.formats.imu_log import ImuLogSettings, read_imu_log
+from motion_tracking.formats.calibration import is_calibration, read_calibration
+from motion_tracking.formats.imu_log import ImuLogSettings, UnstatedError, read_imu_log
 from motion_tracking.formats.pose_table import outline_pose_table
 from motion_tracking.formats.video import probe_video, read_video
 from motion_tracking.pipeline.configuration import Values
 
 VIDEO_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".avi", ".webm", ".mpg", ".mpeg", ".wmv")
-CALIBRATION_SUFFIXES = (".yaml", ".yml", ".ini")
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,14 @@ def describe(path: Path, values: Values) -> list[StreamFacts]:
     if suffix in VIDEO_SUFFIXES:
         height, width = next(read_video(path))[1].shape[:2]
         return [StreamFacts(path.stem, "video", *probe_video(path), f"{width}x{height}")]
-    if suffix in CALIBRATION_SUFFIXES:
-        camera = read_calibration(path)
-        detail = f"{camera.width}x{camera.height}, focal length {camera.focal_length:.1f} px, {camera.distortion_model}"
-        return [StreamFacts(path.stem, "calibration", 1, None, detail)]
     if suffix in (*mocap.SUFFIXES, ".asf"):
         capture = mocap.read_capture(path, values.get("sim.skeleton"))
         return [StreamFacts(path.stem, "motion", capture.frame_count, capture.rate, f"{len(capture.points)} points")]
+    if is_calibration(path):
+        camera = read_calibration(path, size=(0, 0))
+        size = f"{camera.width}x{camera.height}" if camera.width else "size not stated"
+        detail = f"{size}, focal length {camera.focal_length:.1f} px, {camera.distortion_model}"
+        return [StreamFacts(path.stem, "calibration", 1, None, detail)]
     return [_pose_table(path) or _imu_log(path, values)]
 
 
@@ -74,11 +75,18 @@ def _pose_table(path: Path) -> StreamFacts | None:
 
 
 def _imu_log(path: Path, values: Values) -> StreamFacts:
-    samples = read_imu_log(path, ImuLogSettings.from_values(values))
+    unstated: dict[str, Any] = {}
+    while True:
+        try:
+            samples = read_imu_log(path, replace(ImuLogSettings.from_values(values), **unstated))
+            break
+        except UnstatedError as error:
+            unstated |= error.any_answer
     fields = ("acceleration", "angular_velocity", "orientation")
     held = [name.replace("_", " ") for name in fields if any(getattr(sample, name) is not None for sample in samples)]
     rate = _rate(len(samples), to_seconds(samples[-1].stamp_ns - samples[0].stamp_ns))
-    return StreamFacts(path.stem, "imu", len(samples), rate, ", ".join(held))
+    detail = ", ".join(held) + "".join(f"; needs imu_log.{name}" for name in unstated)
+    return StreamFacts(path.stem, "imu", len(samples), None if "rate" in unstated else rate, detail)
 
 
 def _rate(count: int, seconds: float) -> float | None:

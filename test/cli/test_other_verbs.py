@@ -34,6 +34,18 @@ def test_inspect_names_a_file_that_is_not_what_it_says(tmp_path, capfd, name):
     assert name in line
 
 
+def test_inspect_counts_what_could_not_be_tracked_without_a_setting(tmp_path, capsys):
+    (tmp_path / "bare.csv").write_text("q0,q1,q2,q3\n" + "1,0,0,0\n" * 3)
+    assert inspect(tmp_path / "bare.csv", capsys) == {"bare": (3, None)}
+
+
+def test_inspect_reads_every_real_calibration_and_log(shared_data, capsys):
+    folders = ("calibration", "xsens-mtmanager", "x-io")
+    paths = [path for name in folders for path in (shared_data / "formats" / name).glob("*_*.*")]
+    assert len(paths) > 15
+    assert all(count > 0 for path in paths for count, _ in inspect(path, capsys).values())
+
+
 def test_simulate_repeats_itself_and_overwrites_nothing(tmp_path, capsys):
     def simulate(name, seed):
         return main(["simulate", "--rig", "arm", "--out", str(tmp_path / name), "--duration", "0.2", "--seed", seed])

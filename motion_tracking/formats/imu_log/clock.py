@@ -8,7 +8,7 @@ from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array
 from motion_tracking.core.measurements import NANOSECONDS
 from motion_tracking.formats.imu_log.devices import Conventions
-from motion_tracking.formats.imu_log.settings import AUTO, ImuLogSettings
+from motion_tracking.formats.imu_log.settings import AUTO, ImuLogSettings, UnstatedError
 from motion_tracking.formats.imu_log.table import Table
 
 _UNIT_NS = {"s": NANOSECONDS, "ms": 1_000_000, "us": 1_000, "ns": 1}
@@ -26,7 +26,7 @@ def timed_rows(table: Table, conventions: Conventions, settings: ImuLogSettings)
         return _from_time_column(table, settings)
     rate = settings.rate or conventions.rate
     if not rate:
-        raise InputError("the log has no times and gives no sample rate; set imu_log.rate")
+        raise UnstatedError("the log has no times and gives no sample rate; set imu_log.rate", {"rate": 100.0})
     if "counter" in table.values and conventions.counts_samples:
         rows, counts = _unwrapped(table, "counter", 2**16)
     else:

@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.formats.imu_log import units
 from motion_tracking.formats.imu_log.devices import Conventions
-from motion_tracking.formats.imu_log.settings import AUTO, ImuLogSettings
+from motion_tracking.formats.imu_log.settings import AUTO, ImuLogSettings, UnstatedError
 from motion_tracking.formats.imu_log.table import Table
 
 _Z_UP_FROM_NED = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
@@ -41,10 +40,14 @@ def read_orientations(
     if len(fitting) == 1:
         return fitting[0]
     if len(by_order) > 1:
-        raise InputError("the quaternion's columns do not say which is w; set imu_log.quaternion_order to wxyz or xyzw")
-    raise InputError(
+        raise UnstatedError(
+            "the quaternion's columns do not say which is w; set imu_log.quaternion_order to wxyz or xyzw",
+            {"quaternion_order": "wxyz"},
+        )
+    raise UnstatedError(
         "the log does not say which way its orientation turns; "
-        "set imu_log.rotation to sensor_to_world or world_to_sensor"
+        "set imu_log.rotation to sensor_to_world or world_to_sensor",
+        {"rotation": "sensor_to_world"},
     )
 
 

@@ -44,7 +44,8 @@ def _read_series(path: Path, settings: ImuLogSettings) -> Series:
             raise InputError("MVNX holds a whole suit's solved poses, not one sensor's log; export from MT Manager")
         return _to_series(parse_table(text, path, settings.columns or devices.implied_columns(path)), settings, path)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        error.args = (f"{path}: {error}",)
+        raise
 
 
 def _to_series(table: Table, settings: ImuLogSettings, path: Path) -> Series:

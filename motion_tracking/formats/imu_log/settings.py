@@ -1,11 +1,22 @@
 """What a user can say about a log that does not say it itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from motion_tracking.core.errors import InputError
 from motion_tracking.core.parameters import Settings, parameter
 
 AUTO = "auto"
+
+
+class UnstatedError(InputError):
+    """The log is sound, but cannot be tracked until a setting says what it does not."""
+
+    def __init__(self, message: str, any_answer: Mapping[str, Any]) -> None:
+        super().__init__(message)
+        self.any_answer = any_answer
+        """Settings that let it be read, for one who only counts its rows."""
 
 
 @dataclass(frozen=True)
