@@ -46,7 +46,7 @@ def read_calibration(path: str | Path, size: tuple[int, int] | None = None) -> C
 
 def is_calibration(path: Path) -> bool:
     """By its name, or as the INI text that the calibrator saves as ost.txt."""
-    return path.suffix.lower() in (".yaml", ".yml", ".ini") or bool(_INI_MATRIX.search(read_text(path)))
+    return path.suffix.lower() in (".yaml", ".yml", ".ini") or bool(_INI_MATRIX.search(read_filled_text(path)))
 
 
 def write_calibration(path: str | Path, camera: Camera) -> None:
