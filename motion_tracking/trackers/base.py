@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
+from motion_tracking.core.errors import InputError, suggest
 from motion_tracking.core.measurements import ColourTarget, ImuSample, Keypoints
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.pose import Pose
+from motion_tracking.core.stereo import CueImages, SkinBlobs, StereoKeypoints
 from motion_tracking.vision.camera import View
 
 
@@ -13,7 +15,7 @@ from motion_tracking.vision.camera import View
 class TrackerSettings(Settings):
     GROUP: ClassVar[str] = "tracker"
 
-    name: str = parameter("arm", "Which tracker runs.", choices=("arm",))
+    name: str = parameter("arm", "Which tracker runs.", choices=("arm", "upper_body"))
     method: str | None = parameter(None, "The tracker's method; its own default if unset.")
     cues: tuple[str, ...] | None = parameter(None, "The image cues to use; the method's own if unset.")
     particles: int = parameter(1000, "Poses tried in each step; the time taken grows with it.", bounds=(100, 100_000))
@@ -32,6 +34,37 @@ class Sighting:
     @property
     def shows_keypoints(self) -> bool:
         return self.keypoints is not None and bool(self.keypoints.usable())
+
+
+@dataclass(frozen=True, eq=False)
+class StereoSighting:
+    """Everything found in one pair of images, with the cameras as they stood then."""
+
+    stamp_ns: int
+    views: tuple[View, View]
+    blobs: SkinBlobs | None = None
+    images: CueImages | None = None
+    keypoints: StereoKeypoints | None = None
+
+
+def chosen_method(settings: TrackerSettings, methods: tuple[str, ...]) -> str:
+    """The first is the default."""
+    method = (settings.method or methods[0]).lower()
+    if method not in methods:
+        raise InputError(f"the {settings.name} tracker has no method '{settings.method}'; {suggest(method, methods)}")
+    return method
+
+
+def chosen_cues(settings: TrackerSettings, cues: tuple[str, ...], usual: tuple[str, ...]) -> tuple[str, ...]:
+    if settings.cues is None:
+        return usual
+    names = [{"color": "colour"}.get(cue.lower(), cue.lower()) for cue in settings.cues]
+    for name in names:
+        if name not in cues:
+            raise InputError(f"the {settings.name} tracker has no cue '{name}'; {suggest(name, cues)}")
+    if not names:
+        raise InputError(f"the {settings.name} tracker needs a cue: {', '.join(cues)}")
+    return tuple(cue for cue in cues if cue in names)
 
 
 class Tracker(Protocol):

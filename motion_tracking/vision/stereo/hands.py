@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
 
+import cv2
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -49,7 +50,9 @@ def _by_picture(
     views: Sequence[View], images: Sequence[CueImage], spots: Sequence[list[Spot]], face: Array
 ) -> list[SkinBlob]:
     """Views from close together need the disparity to a fraction of a pixel, which centroids cannot give."""
-    distance, colours = float(views[0].depth(face)), [image.colour for image in images]
+    distance = float(views[0].depth(face))
+    # With the skin's probability as a fourth colour, a hand outweighs the shelf behind it.
+    colours = [cv2.merge([*cv2.split(image.colour), cv2.GaussianBlur(image.skin, (3, 3), 0)]) for image in images]
     radius = 2 * HAND_RADIUS * views[0].camera.focal_length / distance
     nearest = max(distance - REACH, 0.3)
     disparities = views[0].camera.focal_length * norm(views[1].centre - views[0].centre) / nearest

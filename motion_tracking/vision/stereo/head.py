@@ -29,6 +29,8 @@ class _Followed:
     pixel: Array
     size: float
     picture: Array
+    colour: Array
+    """Of the face when the detector last vouched for it."""
     is_seen: bool = True
 
 
@@ -119,7 +121,7 @@ class HeadTracker:
         for i, (seen, image) in enumerate(zip(self.faces, images, strict=True)):
             if seen:
                 centre = np.array([seen.x, seen.y])
-                self._followed[i] = _Followed(centre, seen.size, _picture(image, centre, 1.1 * seen.size))
+                self._followed[i] = _Followed(centre, seen.size, _picture(image, centre, 1.1 * seen.size), _colour(image, centre, seen.size))
         self._unconfirmed = 0.0
 
     def _locate(self, views: Sequence[View], images: Sequence[Array]) -> Meeting | None:
@@ -152,12 +154,19 @@ def _follow(followed: _Followed, image: Array, expected: Array, elapsed: float) 
     scores = cv2.matchTemplate(_picture(image, expected, side + 2 * reach), followed.picture, cv2.TM_CCOEFF_NORMED)
     _, likeness, _, corner = cv2.minMaxLoc(scores)
     pixel = expected + np.array(corner) - reach
-    followed.is_seen = likeness > ALIKE and bool((pixel > 0).all() and (pixel < image.shape[1::-1]).all())
+    is_inside = (pixel > 0.2 * followed.size).all() and (pixel + 0.2 * followed.size < image.shape[1::-1]).all()
+    # A correlation is blind to colour, and would settle on the wall where the head was.
+    change = np.log(_colour(image, pixel, followed.size) / followed.colour)
+    followed.is_seen = bool(likeness > ALIKE and is_inside and abs(change.mean()) < 0.45 and np.ptp(change) < 0.15)
     followed.pixel = pixel if followed.is_seen else expected
     if followed.is_seen:
         # A head that turns away changes slowly, and a hand that covers it at once.
         share = min(0.3, 3 * elapsed) * (likeness > 0.7)
         followed.picture = cv2.addWeighted(followed.picture, 1 - share, _picture(image, pixel, side), share, 0)
+
+
+def _colour(image: Array, centre: Array, size: float) -> Array:
+    return np.asarray(_picture(image, centre, 0.5 * size).mean(axis=(0, 1)) + 10)
 
 
 def _picture(image: Array, centre: Array, side: float) -> Array:

@@ -1,0 +1,149 @@
+"""Trunk, head and both arms as truncated cones: 14 degrees of freedom, and six sizes.
+
+A state is a row of :data:`DIMENSIONS` numbers. The head is fixed to the trunk.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from motion_tracking.body import arm
+from motion_tracking.core.geometry import Array, dot, norm, unit
+
+POSITION, YAW, PITCH, ROLL, WIDTH, NECK = slice(0, 3), 3, 4, 5, 6, 7
+"""Of the point between the shoulders; the trunk's turns; between the shoulders; from there up to the face."""
+TRUNK_COLUMNS = slice(0, 8)
+DIMENSIONS = 20
+
+USUAL_WIDTH, USUAL_NECK, TRUNK_LENGTH = 0.35, 0.2, 0.48
+USUAL_LENGTHS = np.array([0.29, 0.255])
+FACE_AHEAD = 0.07
+HAND_CENTRE = 0.08
+
+
+class Point(IntEnum):
+    TORSO = 0
+    BODY = 1
+    HEAD = 2
+    FACE = 3
+    CROWN = 4
+    CHIN = 5
+    NAPE = 6
+    L_CHEST = 7
+    R_CHEST = 8
+    L_HIP = 9
+    R_HIP = 10
+    L_SHOULDER = 11
+    R_SHOULDER = 12
+    L_ELBOW = 13
+    L_WRIST = 14
+    L_HAND = 15
+    R_ELBOW = 16
+    R_WRIST = 17
+    R_HAND = 18
+
+
+class Side(NamedTuple):
+    prefix: str
+    sign: float
+    swings: slice
+    """The columns of the shoulder's swing and the elbow's; see :mod:`motion_tracking.body.arm`."""
+    lengths: slice
+    shoulder: Point
+    elbow: Point
+    wrist: Point
+    hand: Point
+
+    @property
+    def mirror(self) -> Array:
+        return np.array([1.0, self.sign, 1.0])
+
+
+LEFT = Side("l", 1.0, slice(8, 12), slice(12, 14), Point.L_SHOULDER, Point.L_ELBOW, Point.L_WRIST, Point.L_HAND)
+RIGHT = Side("r", -1.0, slice(14, 18), slice(18, 20), Point.R_SHOULDER, Point.R_ELBOW, Point.R_WRIST, Point.R_HAND)
+SIDES = (LEFT, RIGHT)
+
+
+class Cone(NamedTuple):
+    start: Point
+    end: Point
+    start_radius: float
+    end_radius: float
+
+
+# Two cones side by side give the trunk its flat section.
+TRUNK_CONES = (
+    Cone(Point.L_CHEST, Point.L_HIP, 0.105, 0.1),
+    Cone(Point.R_CHEST, Point.R_HIP, 0.105, 0.1),
+    Cone(Point.CHIN, Point.CROWN, 0.07, 0.076),
+    Cone(Point.NAPE, Point.L_SHOULDER, 0.055, 0.05),
+    Cone(Point.NAPE, Point.R_SHOULDER, 0.055, 0.05),
+)
+ARM_CONES = tuple(
+    (Cone(side.shoulder, side.elbow, 0.052, 0.044), Cone(side.elbow, side.wrist, 0.045, 0.03)) for side in SIDES
+)
+HAND_CONES = tuple(Cone(side.wrist, side.hand, 0.03, 0.045) for side in SIDES)
+CONES = (*TRUNK_CONES, *ARM_CONES[0], *ARM_CONES[1], *HAND_CONES)
+
+# For each point up to the shoulders, in the trunk's frame: its offset, and its shares of the width and of the neck.
+_ON_TRUNK = np.array(
+    [
+        [0, 0, 0, 0, 0],
+        [0, 0, -TRUNK_LENGTH, 0, 0],
+        [0, 0, 0.01, 0, 1],
+        [FACE_AHEAD, 0, 0, 0, 1],
+        [0, 0, 0.06, 0, 1],
+        [0.01, 0, -0.05, 0, 1],
+        [0, 0, 0.035, 0, 0],
+        [0, 0, -0.1, 0.17, 0],
+        [0, 0, -0.1, -0.17, 0],
+        [0, 0, 0.05 - TRUNK_LENGTH, 0.17, 0],
+        [0, 0, 0.05 - TRUNK_LENGTH, -0.17, 0],
+        [0, 0, 0, 0.5, 0],
+        [0, 0, 0, -0.5, 0],
+    ]
+)
+
+
+def trunk_axes(states: Array) -> Array:
+    """(n, 3, 3) whose rows are the trunk's forward, left and up."""
+    (cy, cp, cr), (sy, sp, sr) = np.cos(states[:, YAW : ROLL + 1].T), np.sin(states[:, YAW : ROLL + 1].T)
+    forward = [cy * cp, sy * cp, -sp]
+    left = [cy * sp * sr - sy * cr, sy * sp * sr + cy * cr, cp * sr]
+    up = [cy * sp * cr + sy * sr, sy * sp * cr - cy * sr, cp * cr]
+    return np.ascontiguousarray(np.array([forward, left, up]).transpose(2, 0, 1))
+
+
+def trunk_points(states: Array, axes: Array) -> Array:
+    """(n, 13, 3): the :class:`Point` s up to the shoulders."""
+    local = np.tile(_ON_TRUNK[:, :3], (len(states), 1, 1))
+    local[..., 1:] += _ON_TRUNK[:, 3:] * states[:, None, WIDTH : NECK + 1]
+    return np.asarray(states[:, None, POSITION] + local @ axes)
+
+
+def arm_offsets(states: Array, side: Side) -> Array:
+    """(n, 3, 3): elbow, wrist and hand from the shoulder, in the trunk's frame, mirrored for the right arm."""
+    swings, lengths = states[:, side.swings], states[:, side.lengths]
+    upper, lower = arm.directions(swings[:, :2], swings[:, 2:])
+    elbow = upper * lengths[:, :1]
+    wrist = elbow + lower * lengths[:, 1:]
+    return np.stack([elbow, wrist, wrist + HAND_CENTRE * lower], axis=1)
+
+
+def body_points(states: Array) -> Array:
+    """(n, 19, 3): every :class:`Point`, in the world."""
+    axes = trunk_axes(states)
+    trunk = trunk_points(states, axes)
+    arms = [trunk[:, side.shoulder, None] + (arm_offsets(states, side) * side.mirror) @ axes for side in SIDES]
+    return np.concatenate([trunk, *arms], axis=1)
+
+
+def swings_reaching(target: Array, elbow: Array, upper_length: Array, lower_length: Array) -> Array:
+    """(n, 4) swings that put the arm's end as near to ``target`` as it gets, and the elbow toward ``elbow``."""
+    along = unit(target)
+    span = np.clip(norm(target), 0.3 * (upper_length + lower_length), 0.998 * (upper_length + lower_length))
+    cosine = np.clip((span**2 + upper_length**2 - lower_length**2) / (2 * span * upper_length), -1, 1)[:, None]
+    upper = cosine * along + np.sqrt(1 - cosine**2) * unit(elbow - dot(elbow, along)[:, None] * along)
+    lower = unit(span[:, None] * along - upper_length[:, None] * upper)
+    return np.hstack([arm.MID_RANGE.swing_to(upper), arm.MID_RANGE.turned_to(upper).swing_to(lower)])

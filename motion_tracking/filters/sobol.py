@@ -1,0 +1,29 @@
+"""Quasi-random draws for the children of resampled particles."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import qmc
+
+from motion_tracking.core.geometry import Array
+
+_BITS = 30
+
+
+def sobol_normals(parents: Array, dimensions: int, rng: np.random.Generator) -> Array:
+    """(count, dimensions) standard normals. Equal, sorted ``parents`` share one randomised Sobol sequence.
+
+    Each family takes the sequence from its start under a digital shift of its own, which keeps the points evenly
+    spread and makes each of them uniform.
+    """
+    count = len(parents)
+    firsts = np.searchsorted(parents, parents)
+    shifts = rng.integers(0, 2**_BITS, (count, dimensions))[firsts]
+    points = _sequence(dimensions, (count - 1).bit_length())[np.arange(count) - firsts] ^ shifts
+    return np.asarray(ndtri((points + 0.5) / 2**_BITS))
+
+
+@lru_cache(maxsize=16)
+def _sequence(dimensions: int, log_count: int) -> Array:
+    return np.asarray(qmc.Sobol(dimensions, scramble=False).random_base2(log_count) * 2**_BITS).astype(np.int64)

@@ -1,0 +1,117 @@
+"""The upper-body tracker: start, one step for each pair of images, and loss."""
+
+import numpy as np
+
+from motion_tracking.body import upper_body as body
+from motion_tracking.body.skeleton import JOINT_NAMES
+from motion_tracking.core.geometry import Array, norm
+from motion_tracking.core.measurements import to_seconds
+from motion_tracking.core.pose import Pose, Status
+from motion_tracking.filters.particles import Particles
+from motion_tracking.filters.strategies import STRATEGIES
+from motion_tracking.trackers.base import StereoSighting, TrackerSettings, chosen_cues, chosen_method
+from motion_tracking.trackers.upper_body.cues.base import Bodies, Cue, Target
+from motion_tracking.trackers.upper_body.cues.blobs import BlobCue
+from motion_tracking.trackers.upper_body.cues.images import Appearance, EdgeCue, HistogramCue, SkinCue
+from motion_tracking.trackers.upper_body.cues.keypoints import KeypointCue
+from motion_tracking.trackers.upper_body.estimate import ANGLE_NAMES, first_particles, pose_of
+from motion_tracking.trackers.upper_body.settings import UpperBodySettings
+from motion_tracking.trackers.upper_body.step import PAPER_STEP, ArmTargets, BodyStep
+
+CUES = ("keypoints", "edges", "skin", "blobs", "histograms")
+USUAL_CUES = CUES[:4]
+FIRST_STEPS = 4
+"""How often the first pair is used, for the particles to settle."""
+SHORTEST_STEP, LONGEST_STEP = 0.01, 0.5
+HIDDEN_AFTER = 0.25
+FARTHEST_FACE = 0.6
+
+
+class UpperBodyTracker:
+    joint_names = JOINT_NAMES
+    angle_names = ANGLE_NAMES
+
+    def __init__(self, tracker: TrackerSettings, settings: UpperBodySettings) -> None:
+        self.method = chosen_method(tracker, tuple(STRATEGIES))
+        self.cues = chosen_cues(tracker, CUES, USUAL_CUES)
+        self._tracker, self._settings = tracker, settings
+        self.reset()
+
+    def reset(self) -> None:
+        self._rng = np.random.default_rng(self._tracker.seed)
+        self._particles: Particles | None = None
+        self._appearance = Appearance()
+        self._waiting, self._stamp_ns, self._seen_ns = Status.STARTING, 0, 0
+
+    def update(self, sighting: StereoSighting) -> Pose:
+        stamp_ns = sighting.stamp_ns
+        elapsed, self._stamp_ns = to_seconds(stamp_ns - self._stamp_ns), stamp_ns
+        if self._particles is not None and to_seconds(stamp_ns - self._seen_ns) > max(self._settings.lost_after, 0):
+            self._particles, self._appearance, self._waiting = None, Appearance(), Status.LOST
+        points = None if self._particles is None else body.body_points(self._particles.mean()[None])[0]
+        blobs, keypoints = _sightings(sighting, points)
+        steps = [float(np.clip(elapsed, SHORTEST_STEP, LONGEST_STEP))]
+        if self._particles is None:
+            self._particles, steps = self._start(sighting, blobs, keypoints), [PAPER_STEP] * FIRST_STEPS
+            if self._particles is None:
+                return Pose(stamp_ns, self._waiting)
+        if (blobs and blobs.face) or (keypoints and keypoints.shows_person):
+            self._seen_ns = stamp_ns
+
+        step = self._step(sighting, self._particles.mean()[body.POSITION], blobs, keypoints)
+        for step.elapsed in steps:  # noqa: B020
+            self._particles = STRATEGIES[self.method](self._particles, step)
+        for cue in step.cues:
+            if isinstance(cue, HistogramCue):
+                self._appearance.learn(cue, Bodies(self._particles.mean()[None], sighting.views), step.elapsed)
+        is_seen = to_seconds(stamp_ns - self._seen_ns) < HIDDEN_AFTER
+        return pose_of(self._particles, stamp_ns, Status.TRACKING if is_seen else Status.DEGRADED)
+
+    def _start(self, sighting: StereoSighting, blobs: BlobCue | None, keypoints: KeypointCue | None) -> Particles | None:
+        shoulders = [keypoints.target(f"{side}_shoulder") for side in "lr"] if keypoints else [None]
+        if blobs and blobs.face:
+            point, position = body.Point.FACE, blobs.face.position
+        elif all(shoulders):
+            point, position = body.Point.TORSO, np.mean([target.position for target in shoulders if target], axis=0)
+        else:
+            return None
+        return first_particles(point, position, _toward_cameras(sighting, position), self._tracker.particles, self._rng)
+
+    def _step(self, sighting: StereoSighting, torso: Array, blobs: BlobCue | None, keypoints: KeypointCue | None) -> BodyStep:
+        cues: list[Cue] = self._image_cues(sighting, torso)
+        anchors: list[tuple[body.Point, Target | None]] = []
+        arms = ArmTargets(), ArmTargets()
+        if blobs and "blobs" in self.cues:
+            cues.append(blobs)
+            anchors.append((body.Point.FACE, blobs.face))
+            arms[0].hands, arms[1].hands = blobs.hands(1), blobs.hands(2)
+        if keypoints:
+            cues.append(keypoints)
+            for side, targets in zip(body.SIDES, arms, strict=True):
+                anchors.append((side.shoulder, keypoints.target(f"{side.prefix}_shoulder")))
+                targets.elbow, targets.wrist = (keypoints.target(f"{side.prefix}_{j}") for j in ("elbow", "wrist"))
+        placed = [(point, target) for point, target in anchors if target]
+        return BodyStep(self._settings, 0.0, sighting.views, cues, _toward_cameras(sighting, torso), placed, arms)
+
+    def _image_cues(self, sighting: StereoSighting, torso: Array) -> list[Cue]:
+        if sighting.images is None or not (images := sighting.images.views):
+            return []
+        depths = [max(float(view.depth(torso)), 0.4) for view in sighting.views]
+        cues: list[Cue] = [cue(images, depths) for name, cue in (("edges", EdgeCue), ("skin", SkinCue)) if name in self.cues]
+        return cues + ([HistogramCue(images, self._appearance)] if "histograms" in self.cues else [])
+
+
+def _sightings(sighting: StereoSighting, points: Array | None) -> tuple[BlobCue | None, KeypointCue | None]:
+    """Blobs and keypoints, unless they are those of someone other than the person at ``points``."""
+    blobs = BlobCue(sighting.blobs, sighting.views[0].world_from_camera) if sighting.blobs else None
+    if blobs and blobs.face and points is not None and norm(blobs.face.position - points[body.Point.FACE]) > FARTHEST_FACE:
+        blobs = None
+    if sighting.keypoints is None or not sighting.keypoints.views:
+        return blobs, None
+    torso = None if points is None else points[body.Point.TORSO]
+    return blobs, KeypointCue(sighting.keypoints.views, sighting.views, torso)
+
+
+def _toward_cameras(sighting: StereoSighting, position: Array) -> float:
+    x, y, _ = np.mean([view.centre for view in sighting.views], axis=0) - position
+    return float(np.arctan2(y, x))
