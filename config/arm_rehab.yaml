@@ -10,8 +10,9 @@
       # upper_arm_length: 0.29
       # forearm_length: 0.26
 
-    fusion:
-      fixed_frame: base_link # odom on a robot that drives
+    # On a robot that drives:
+    # fusion:
+    #   fixed_frame: odom
 
     camera:
       device: /dev/video0

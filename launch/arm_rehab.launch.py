@@ -2,9 +2,8 @@
 
 from launch import LaunchDescription
 
-from motion_tracking.graphs.arm_rehab import describe
 from motion_tracking.nodes.support.launching import launch_description
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launch_description(describe)
+    return launch_description("arm_rehab")

@@ -3,9 +3,7 @@
 import argparse
 
 from motion_tracking.core.errors import InputError, suggest
-from motion_tracking.graphs.arguments import ARGUMENTS
-
-GRAPHS = ("arm_rehab",)
+from motion_tracking.graphs.arguments import ARGUMENTS, GRAPHS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,10 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from motion_tracking.graphs.arm_rehab import describe
+    from motion_tracking.graphs.assembly import describe
     from motion_tracking.graphs.runner import run_graph
 
-    if options.graph.removesuffix(".launch.py") not in GRAPHS:
+    if (graph_name := options.graph.removesuffix(".launch.py")) not in GRAPHS:
         raise InputError(f"there is no graph '{options.graph}'; {suggest(options.graph, GRAPHS)}")
     given = {}
     for assignment in options.arguments:
@@ -29,4 +27,4 @@ def execute(options: argparse.Namespace) -> int:
         if "." not in name and name not in ARGUMENTS:
             raise InputError(f"{options.graph} has no argument '{name}'; {suggest(name, ARGUMENTS)}")
         given[name] = value
-    return run_graph(describe(given))
+    return run_graph(describe(graph_name, given))

@@ -10,9 +10,11 @@ USUAL_DURATION = 20.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--rig", choices=("arm",), default="arm", help="the tracker whose sensors are simulated")
+    parser.add_argument("--rig", choices=("arm", "upper_body"), help="the tracker whose sensors are simulated")
     parser.add_argument("--out", required=True, type=Path, metavar="NAME", help="the bag to write")
-    parser.add_argument("--motion", metavar="NAME_OR_FILE", help="circle (default), reach, drink, or motion capture")
+    parser.add_argument(
+        "--motion", metavar="NAME_OR_FILE", help="arm: circle, reach or drink; upper_body: gestures; or motion capture"
+    )
     parser.add_argument("--skeleton", metavar="ASF", help="the skeleton of an AMC motion")
     parser.add_argument("--duration", metavar="S", help=f"seconds (default: the file's length, or {USUAL_DURATION:g})")
     parser.add_argument("--seed", metavar="N", help="chooses the person, the room and the noise")
@@ -28,10 +30,11 @@ def execute(options: argparse.Namespace) -> int:
     from motion_tracking.graphs.rigs import make_rig
     from motion_tracking.graphs.settings import RecordSettings
     from motion_tracking.pipeline.configuration import write_settings
+    from motion_tracking.simulation.arm_rig import ArmRig
     from motion_tracking.simulation.bag_writer import write_bag
 
     flags = {f"sim.{name}": getattr(options, name) for name in ("motion", "skeleton", "seed")}
-    values = settings_of(options, flags | {"run.duration": options.duration})
+    values = settings_of(options, flags | {"run.duration": options.duration, "tracker.name": options.rig})
     bag: Path = options.out
     check_new_bag(bag)
     if not bag.name:
@@ -48,6 +51,6 @@ def execute(options: argparse.Namespace) -> int:
         total = round(duration * rig.settings.frame_rate)
         for truth in tqdm(truths, total=total, unit=" images", leave=False, disable=None):
             table.write(truth)
-    write_settings(config, rig.clinic_notes())
+    write_settings(config, rig.clinic_notes() if isinstance(rig, ArmRig) else {"tracker.name": "upper_body"})
     print(f"{bag}: {duration:g} s simulated, with {reference.name} and {config.name}")
     return 0

@@ -25,11 +25,17 @@ class Job(NamedTuple):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a bag, or a video")
-    parser.add_argument("--tracker", metavar="T", help="arm")
+    parser.add_argument("--tracker", metavar="T", help="arm (default) or upper_body")
     parser.add_argument("--out", required=True, metavar="PATH", help="the pose table, or a folder for several")
-    parser.add_argument("--method", help="fused (default), layered, pf, ekf, inertial or geometric")
-    parser.add_argument("--cues", metavar="A,B", help="keypoints, colour, or both")
-    parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: the fixed frame)")
+    parser.add_argument(
+        "--method",
+        help="arm: fused, layered, pf, ekf, inertial, geometric; "
+        "upper_body: partitioned_qrs, partitioned, qrs, condensation, apf",
+    )
+    parser.add_argument(
+        "--cues", metavar="A,B", help="arm: keypoints, colour; upper_body: keypoints, edges, skin, blobs, histograms"
+    )
+    parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: base_link)")
     parser.add_argument("--particles", metavar="N", help="number of particles")
     parser.add_argument("--seed", metavar="N", help="seed of the filter")
     parser.add_argument("--video", metavar="FILE", help="also write an overlay video; a folder for several")

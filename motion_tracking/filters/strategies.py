@@ -46,7 +46,9 @@ def sample(particles: Particles, model: SampledModel, *, partitioned: bool, quas
     for partitions in [[index] for index in everything] if partitioned else [list(everything)]:
         parents = systematic(particles.weights, len(particles), rng)
         dimensions = sum(model.noise_dimensions[index] for index in partitions)
-        noise = sobol_normals(parents, dimensions, rng) if quasi_random else rng.standard_normal((len(parents), dimensions))
+        noise = (
+            sobol_normals(parents, dimensions, rng) if quasi_random else rng.standard_normal((len(parents), dimensions))
+        )
         states, log_ratios = _moved(particles.states[parents], noise, model, partitions)
         particles = Particles(states, rng)
         particles.reweight(log_ratios + model.log_likelihood(states, partitions))

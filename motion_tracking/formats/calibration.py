@@ -44,6 +44,13 @@ def read_calibration(path: str | Path, size: tuple[int, int] | None = None) -> C
         raise InputError(f"{path}: {error}") from None
 
 
+def check_size(camera: Camera, image: Array, name: str) -> None:
+    height, width = image.shape[:2]
+    # Some drivers leave the size out.
+    if camera.width and (camera.width, camera.height) != (width, height):
+        raise InputError(f"{name} is for {camera.width}x{camera.height} images, but these are {width}x{height}")
+
+
 def is_calibration(path: Path) -> bool:
     """By its name, or as the INI text that the calibrator saves as ost.txt."""
     return path.suffix.lower() in (".yaml", ".yml", ".ini") or bool(_INI_MATRIX.search(read_filled_text(path)))

@@ -12,9 +12,25 @@ from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.formats.bag import BagReader, Record
 from motion_tracking.formats.messages import CAMERA_INFO, COMPRESSED_IMAGE, IMAGE, IMU, TF
 
-IMAGE_TOPIC = "camera/image_raw"
-COMPRESSED_TOPIC = "camera/image_raw/compressed"
-INFO_TOPIC = "camera/camera_info"
+
+class CameraTopics(NamedTuple):
+    prefix: str
+
+    @property
+    def image(self) -> str:
+        return f"{self.prefix}/image_raw"
+
+    @property
+    def compressed(self) -> str:
+        return f"{self.image}/compressed"
+
+    @property
+    def info(self) -> str:
+        return f"{self.prefix}/camera_info"
+
+
+CAMERA = CameraTopics("camera")
+STEREO = (CameraTopics("stereo/left"), CameraTopics("stereo/right"))
 IMU_TOPIC = "imu/data"
 RAW_IMU_TOPIC = "imu/data_raw"
 TF_TOPIC = "/tf"
@@ -29,6 +45,8 @@ class BagSettings(Settings):
 
     image_topic: str | None = parameter(None, "The bag's image topic, where it has several.")
     info_topic: str | None = parameter(None, "The bag's CameraInfo topic, where it has several.")
+    left_topic: str | None = parameter(None, "The left image topic of a pair, if its name does not tell.")
+    right_topic: str | None = parameter(None, "The right one. Each has its CameraInfo beside it.")
     imu_topic: str | None = parameter(None, "The bag's IMU topic, where it has several.")
 
 
@@ -36,26 +54,24 @@ class Stream(NamedTuple):
     name: str
     """The graph's name for it."""
     kind: str
+    side: int = 0
+    """1 for the right camera of a pair."""
 
 
 class Recording:
     """Chooses the topics of a bag: the only candidate of a type, else the one with the usual name."""
 
-    def __init__(self, bag: BagReader, settings: BagSettings) -> None:
+    def __init__(self, bag: BagReader, settings: BagSettings, *, stereo: bool = False) -> None:
         self.bag = bag
         self.streams: dict[str, Stream] = {}
-        image = self._choose((IMAGE, COMPRESSED_IMAGE), settings.image_topic, "image", (IMAGE_TOPIC, COMPRESSED_TOPIC))
-        imu = self._choose((IMU,), settings.imu_topic, "imu", (IMU_TOPIC, RAW_IMU_TOPIC))
-        if imu:
-            self.streams[imu] = Stream(IMU_TOPIC, IMU)
-        if image is None:
-            held = ", ".join(f"{name} ({topic.kind})" for name, topic in islice(bag.topics.items(), 8))
-            raise InputError(f"{bag.path} holds no camera images; its topics: {held or 'none'}")
-        kind = bag.topics[image].kind
-        self.streams[image] = Stream(IMAGE_TOPIC if kind == IMAGE else COMPRESSED_TOPIC, kind)
-        beside_image = image.removesuffix("/compressed").rpartition("/")[0] + "/camera_info"
-        if info := self._choose((CAMERA_INFO,), settings.info_topic, "info", (beside_image,)):
-            self.streams[info] = Stream(INFO_TOPIC, CAMERA_INFO)
+        self.cameras = STEREO if stereo else (CAMERA,)
+        if stereo:
+            for side, (role, wanted) in enumerate((("left", settings.left_topic), ("right", settings.right_topic))):
+                self._add_camera(side, role, wanted, None)
+        else:
+            self._add_camera(0, "image", settings.image_topic, settings.info_topic)
+            if imu := self._choose(self._candidates(IMU), settings.imu_topic, "imu", (IMU_TOPIC, RAW_IMU_TOPIC)):
+                self.streams[imu] = Stream(IMU_TOPIC, IMU)
         for name in (TF_TOPIC, STATIC_TF_TOPIC):
             if name in bag.topics and bag.topics[name].kind == TF:
                 self.streams[name] = Stream(name, TF)
@@ -66,7 +82,7 @@ class Recording:
 
     def preamble(self) -> Iterator[tuple[Stream, Record]]:
         """The static transforms and the first CameraInfo, which a recorder may have caught after the first images."""
-        for name, most in ((STATIC_TF_TOPIC, None), (INFO_TOPIC, 1)):
+        for name, most in ((STATIC_TF_TOPIC, None), *((camera.info, 1) for camera in self.cameras)):
             if topic := self.topic_of(name):
                 yield from ((self.streams[topic], record) for record in islice(self.bag.records([topic]), most))
 
@@ -76,8 +92,32 @@ class Recording:
             stream = self.streams[record.topic]
             yield stream, record if stream.kind == TF else _with_stamp(record)
 
-    def _choose(self, kinds: tuple[str, ...], wanted: str | None, role: str, usual: tuple[str, ...]) -> str | None:
-        found = [name for name, topic in self.bag.topics.items() if topic.kind in kinds and topic.count_of_messages]
+    def _add_camera(self, side: int, role: str, wanted_image: str | None, wanted_info: str | None) -> None:
+        names, images, infos = (
+            self.cameras[side],
+            self._candidates(IMAGE, COMPRESSED_IMAGE),
+            self._candidates(CAMERA_INFO),
+        )
+        if role != "image" and not wanted_image:
+            images = [name for name in images if role in name.lower()]
+        usual = [end.removeprefix("stereo/") for end in (names.image, names.compressed)]
+        image = self._choose(images, wanted_image, role, (names.image, names.compressed, *usual))
+        if image is None:
+            held = ", ".join(f"{name} ({topic.kind})" for name, topic in islice(self.bag.topics.items(), 8))
+            missing = "camera images" if role == "image" else f"images named '{role}' (see bag.{role}_topic)"
+            raise InputError(f"{self.bag.path} holds no {missing}; its topics: {held or 'none'}")
+        kind = self.bag.topics[image].kind
+        self.streams[image] = Stream(names.image if kind == IMAGE else names.compressed, kind, side)
+        beside_image = image.removesuffix("/compressed").rpartition("/")[0] + "/camera_info"
+        if role != "image":
+            infos = [name for name in infos if name == beside_image]
+        if info := self._choose(infos, wanted_info, "info", (beside_image,)):
+            self.streams[info] = Stream(names.info, CAMERA_INFO, side)
+
+    def _candidates(self, *kinds: str) -> list[str]:
+        return [name for name, topic in self.bag.topics.items() if topic.kind in kinds and topic.count_of_messages]
+
+    def _choose(self, found: list[str], wanted: str | None, role: str, usual: tuple[str, ...]) -> str | None:
         if wanted:
             for name in found:
                 if name.lstrip("/") == wanted.lstrip("/"):

@@ -1,4 +1,4 @@
-"""The arguments that every graph takes."""
+"""The graphs, and the arguments that each of them takes."""
 
 from typing import NamedTuple
 
@@ -14,10 +14,13 @@ class Argument(NamedTuple):
         return f"{self.doc} (default: {self.default})" if self.default else self.doc
 
 
+GRAPHS = {"arm_rehab": "arm", "upper_body": "upper_body"}
+"""The tracker of each graph."""
+
 ARGUMENTS = {
     "source": Argument("sim", "sim, live, topics (drivers or ros2 bag play run elsewhere), or the path of a bag"),
-    "method": Argument("", "fused, layered, pf, ekf, inertial or geometric", "tracker.method"),
-    "cues": Argument("", "keypoints, colour, or both with a comma", "tracker.cues"),
+    "method": Argument("", "the tracker's method, as listed by motion-tracking track --help", "tracker.method"),
+    "cues": Argument("", "the image cues, with commas between them", "tracker.cues"),
     "config": Argument("", "a settings file, read on top of the graph's own"),
     "calibration": Argument("", "the camera's calibration file", "camera.calibration"),
     "rviz": Argument("auto", "true, false, or auto: RViz, or else a window, where there is a display"),

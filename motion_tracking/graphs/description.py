@@ -5,10 +5,8 @@ from pathlib import Path
 
 from motion_tracking.graphs.settings import NODE_GROUPS, BodySettings
 from motion_tracking.pipeline.configuration import Values
-from motion_tracking.pipeline.settings import FusionSettings
+from motion_tracking.pipeline.settings import BASE_FRAME, ODOMETRY_FRAME
 from motion_tracking.trackers.arm.settings import ArmSettings
-
-USUALLY_FOLLOWED = "r_shoulder_person"
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class Graph:
     @property
     def has_an_end(self) -> bool:
         """Whether one of its nodes is going to finish: with a bag, a video or the duration."""
-        plays_video = "camera" in self.nodes and self.values.get("camera.video")
+        plays_video = any(self.values.get(f"{node}.video") for node in self.nodes)
         return bool("replay" in self.nodes or plays_video or self.values.get("run.duration"))
 
     def parameters(self, node: str) -> dict[str, object]:
@@ -37,11 +35,21 @@ class Graph:
         return own | {"use_sim_time": self.use_sim_time}
 
     def rviz_arguments(self, scratch: Path) -> list[str]:
-        """The view follows the shoulder, and RViz takes that frame's name from a file alone."""
+        """The view follows the person, and RViz takes that frame's name from a file alone."""
         assert self.rviz_config is not None
-        (shoulder,) = ArmSettings.from_values(self.values).named(["shoulder"])
-        followed, config = f"{shoulder}_{BodySettings.from_values(self.values).id_in(self.namespace)}", self.rviz_config
-        if followed != USUALLY_FOLLOWED:
+        body_id, side = (
+            BodySettings.from_values(self.values).id_in(self.namespace),
+            ArmSettings.from_values(self.values).side,
+        )
+        config, shipped = self.rviz_config, self.rviz_config.read_text("utf-8")
+        own = shipped.replace("r_shoulder_", f"{side[0]}_shoulder_").replace("_person\n", f"_{body_id}\n")
+        if own != shipped:
             config = scratch / config.name
-            config.write_text(self.rviz_config.read_text("utf-8").replace(USUALLY_FOLLOWED, followed), "utf-8")
-        return ["-d", str(config), "-f", FusionSettings.from_values(self.values).fixed_frame]
+            config.write_text(own, "utf-8")
+        has_odometry = "stereo_camera" in self.nodes and self.values["source.simulated"]
+        return [
+            "-d",
+            str(config),
+            "-f",
+            self.values.get("fusion.fixed_frame") or (ODOMETRY_FRAME if has_odometry else BASE_FRAME),
+        ]

@@ -12,7 +12,14 @@ from motion_tracking.graphs.description import Graph
 from motion_tracking.graphs.rigs import make_rig
 from motion_tracking.graphs.settings import NODE_GROUPS, OutputSettings
 from motion_tracking.pipeline.settings import CameraSettings
-from motion_tracking.pipeline.sources import BagSource, VideoSource, device_calibration, logged_samples
+from motion_tracking.pipeline.sources import (
+    BagSource,
+    StereoVideoSource,
+    VideoSource,
+    device_calibration,
+    logged_samples,
+)
+from motion_tracking.pipeline.stereo_video import StereoCameraSettings, read_cameras
 
 
 def check(graph: Graph) -> None:
@@ -27,8 +34,10 @@ def check(graph: Graph) -> None:
         make_rig(values)
     elif "camera" in graph.nodes:
         _check_live(graph)
-    if "keypoints" in graph.nodes and find_spec("mediapipe") is None:
-        raise InputError("the keypoints cue needs mediapipe 0.10.21; install it, or give cues:=colour")
+    elif "stereo_camera" in graph.nodes:
+        _check_live_stereo(graph)
+    if {"keypoints", "stereo_keypoints"} & set(graph.nodes) and find_spec("mediapipe") is None:
+        raise InputError("the keypoints cue needs mediapipe 0.10.21; install it, or leave it out of cues:=")
     if "recorder" in graph.nodes:
         check_new_bag(Path(values["record.path"]))
     check_outputs(OutputSettings.from_values(values))
@@ -49,3 +58,13 @@ def _check_live(graph: Graph) -> None:
         find_device(camera.device)
         device_calibration(camera)
         logged_samples(graph.values)
+
+
+def _check_live_stereo(graph: Graph) -> None:
+    settings = StereoCameraSettings.from_values(graph.values)
+    if settings.video:
+        StereoVideoSource(Path(settings.video), graph.values)
+        return
+    for device in settings.devices:
+        find_device(device)
+    read_cameras(settings)

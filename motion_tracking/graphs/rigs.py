@@ -1,12 +1,25 @@
 """The simulated rig that a set of settings describes."""
 
 from motion_tracking.pipeline.configuration import Values
+from motion_tracking.pipeline.parts import is_stereo
 from motion_tracking.simulation.arm_rig import ArmRig
 from motion_tracking.simulation.settings import SimulationSettings
+from motion_tracking.simulation.staging import GESTURES
+from motion_tracking.simulation.stereo_rig import RobotSettings, StereoRig
 from motion_tracking.trackers.arm.settings import ArmSettings
 
+STEREO_DEFAULTS = {"sim.motion": GESTURES, "sim.width": 320, "sim.height": 240, "sim.frame_rate": 15.0}
 
-def make_rig(values: Values) -> ArmRig:
+
+def make_rig(values: Values) -> ArmRig | StereoRig:
+    return make_stereo_rig(values) if is_stereo(values) else make_arm_rig(values)
+
+
+def make_arm_rig(values: Values) -> ArmRig:
     """The patient wears the IMU where the tracker is told that it is."""
     arm = ArmSettings.from_values(values)
     return ArmRig(SimulationSettings.from_values(values), arm.side, arm.imu_placement)
+
+
+def make_stereo_rig(values: Values) -> StereoRig:
+    return StereoRig(SimulationSettings.from_values({**STEREO_DEFAULTS, **values}), RobotSettings.from_values(values))

@@ -10,10 +10,14 @@ from motion_tracking.formats.bag import STORAGES
 from motion_tracking.formats.imu_log import ImuLogSettings
 from motion_tracking.formats.recording import BagSettings
 from motion_tracking.pipeline.settings import CameraSettings, FusionSettings, ImuSettings
+from motion_tracking.pipeline.stereo_video import StereoCameraSettings
 from motion_tracking.simulation.settings import SimulationSettings
+from motion_tracking.simulation.stereo_rig import RobotSettings
 from motion_tracking.trackers.arm.settings import ArmSettings
 from motion_tracking.trackers.base import TrackerSettings
+from motion_tracking.trackers.upper_body.settings import UpperBodySettings
 from motion_tracking.vision.settings import ColourSettings, KeypointSettings
+from motion_tracking.vision.stereo.settings import StereoSettings
 
 
 @dataclass(frozen=True)
@@ -97,15 +101,21 @@ class RecordSettings(Settings):
     results: bool = parameter(True, "Store the joint frames, `joint_states` and `pose` beside the sensors' data.")
 
 
+_SIMULATION = (SourceSettings, SimulationSettings)
+_TRACKERS = (TrackerSettings, ArmSettings, UpperBodySettings)
+_CAMERAS = (CameraSettings, StereoCameraSettings)
 NODE_GROUPS: dict[str, tuple[type[Settings], ...]] = {
-    "camera": (SourceSettings, CameraSettings, SimulationSettings, ArmSettings),
-    "imu": (SourceSettings, ImuSettings, ImuLogSettings, SimulationSettings, ArmSettings),
+    "camera": (*_SIMULATION, CameraSettings, ArmSettings),
+    "imu": (*_SIMULATION, ImuSettings, ImuLogSettings, ArmSettings),
     "colour": (InputSettings, ColourSettings),
     "keypoints": (InputSettings, KeypointSettings),
-    "fusion": (InputSettings, TrackerSettings, ArmSettings, FusionSettings, BodySettings, RunSettings, OutputSettings),
-    "visualizer": (InputSettings, VisualizerSettings, OutputSettings),
-    "replay": (ReplaySettings, BagSettings, CameraSettings, BodySettings, RunSettings),
-    "recorder": (InputSettings, RecordSettings, BodySettings),
-    "scorer": (SourceSettings, SimulationSettings, ArmSettings),
+    "stereo_camera": (*_SIMULATION, *_CAMERAS, RobotSettings),
+    "skin_blobs": (InputSettings, StereoSettings),
+    "stereo_keypoints": (InputSettings, StereoSettings, KeypointSettings),
+    "fusion": (InputSettings, *_TRACKERS, StereoSettings, FusionSettings, BodySettings, RunSettings, OutputSettings),
+    "visualizer": (InputSettings, TrackerSettings, StereoSettings, VisualizerSettings, OutputSettings),
+    "replay": (ReplaySettings, BagSettings, TrackerSettings, *_CAMERAS, StereoSettings, BodySettings, RunSettings),
+    "recorder": (InputSettings, TrackerSettings, RecordSettings, BodySettings),
+    "scorer": (*_SIMULATION, TrackerSettings, ArmSettings, RobotSettings),
 }
 ALL_GROUPS = tuple(dict.fromkeys(group for groups in NODE_GROUPS.values() for group in groups))

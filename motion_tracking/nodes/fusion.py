@@ -21,8 +21,9 @@ from motion_tracking.nodes.seams.transforms import broadcaster, listen
 from motion_tracking.nodes.support import topics
 from motion_tracking.nodes.support.base import TrackingNode, run_node
 from motion_tracking.nodes.support.body_frames import body_links
+from motion_tracking.nodes.support.cue_messages import CUE_TOPICS, read_detection
 from motion_tracking.nodes.support.health import Health
-from motion_tracking.nodes.support.own_messages import CUE_TOPICS, read_detection, write_cloud, write_pose
+from motion_tracking.nodes.support.pose_messages import write_cloud, write_pose
 from motion_tracking.nodes.support.standard_messages import ros_messages
 from motion_tracking.pipeline.fusion import IMU, Fusion
 
@@ -44,16 +45,18 @@ class FusionNode(TrackingNode):
         self._particles = self.create_publisher(PointCloud2, topics.PARTICLES_TOPIC, 100)
         self._progress = self.create_publisher(Header, topics.PROGRESS_TOPIC, 10)
 
-        calibration = topics.CalibrationSubscription(self, self._fusion.viewpoint)
+        calibration = topics.CalibrationSubscription(self, self._fusion.viewpoint, topics.cameras_of(self))
         self._intake = intake = topics.Intake(self, lambda: self._publish(self._fusion.advance()))
-        inputs = {IMU: " or ".join(map(self.resolve_topic_name, (IMU_TOPIC, RAW_IMU_TOPIC)))}
-        for topic in (IMU_TOPIC, RAW_IMU_TOPIC):
-            intake.subscribe(Imu, topic, self._take_imu, topics.IMU_DEPTH)
-        for cue in self._fusion.tracker.cues:
+        inputs = {}
+        if not self._fusion.is_stereo:
+            inputs[IMU] = " or ".join(map(self.resolve_topic_name, (IMU_TOPIC, RAW_IMU_TOPIC)))
+            for topic in (IMU_TOPIC, RAW_IMU_TOPIC):
+                intake.subscribe(Imu, topic, self._take_imu, topics.IMU_DEPTH)
+        for cue in self._fusion.cue_streams:
             topic, kind = CUE_TOPICS[cue]
             inputs[cue] = self.resolve_topic_name(topic)
             intake.subscribe(kind, topic, partial(self._take_detection, cue), CUE_DEPTH)
-        self._cue_stamps: dict[str, Any] = dict.fromkeys(self._fusion.tracker.cues)
+        self._cue_stamps: dict[str, Any] = dict.fromkeys(self._fusion.cue_streams)
         self._health = Health(self, self._fusion, calibration, inputs)
 
         self._heard_at = time.monotonic()
@@ -91,11 +94,11 @@ class FusionNode(TrackingNode):
         self._publish(self._fusion.advance(flush=time.monotonic() - self._heard_at > FLUSH_AFTER))
 
     def _publish(self, poses: Iterable[Pose]) -> None:
-        frame_id = self._fusion.viewpoint.fixed_frame
         for pose in poses:
+            frame_id = self._fusion.viewpoint.fixed_frame
             self._health.pose = pose
             if self._table:
-                self._table.write(pose)
+                self._table.write(self._fusion.in_frame(pose))
             if pose.joints:
                 self._frames.send(body_links(pose, frame_id, self._body_id))
                 header, angles = ros_messages.header(pose.stamp_ns, ""), pose.angles

@@ -8,7 +8,7 @@ from sensor_msgs.msg import Imu
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.formats.recording import IMU_TOPIC
-from motion_tracking.graphs.rigs import make_rig
+from motion_tracking.graphs.rigs import make_arm_rig
 from motion_tracking.graphs.settings import SourceSettings
 from motion_tracking.inertial.orientation import OrientationFilter
 from motion_tracking.nodes.support.base import TrackingNode, run_node
@@ -27,7 +27,7 @@ class ImuNode(TrackingNode):
         self._settings = ImuSettings.from_values(self.values)
         self._playback = Playback(self)
         if SourceSettings.from_values(self.values).simulated:
-            rig = make_rig(self.values)
+            rig = make_arm_rig(self.values)
             ticks = self._playback.ticks(rig.settings.imu_rate, backlog=1.0)
             self._samples: Iterator[ImuSample] = (rig.imu(t, self._playback.stamp_ns(t)) for t in ticks)
         elif self._settings.log:

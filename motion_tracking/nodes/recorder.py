@@ -20,11 +20,7 @@ from motion_tracking.nodes.support.base import TrackingNode, run_node
 from motion_tracking.nodes.support.body_frames import is_body_frame
 from motion_tracking.nodes.support.standard_messages import message_class
 
-SENSORS = {
-    recording.INFO_TOPIC: messages.CAMERA_INFO,
-    recording.IMU_TOPIC: messages.IMU,
-    recording.RAW_IMU_TOPIC: messages.IMU,
-}
+IMUS = {recording.IMU_TOPIC: messages.IMU, recording.RAW_IMU_TOPIC: messages.IMU}
 RESULTS = {topics.POSE_TOPIC: "motion_tracking/msg/BodyPose", topics.JOINT_STATES_TOPIC: "sensor_msgs/msg/JointState"}
 MOST_UNTIMED = 100
 
@@ -46,16 +42,21 @@ class RecorderNode(TrackingNode):
         static = partial(self._write, recording.STATIC_TF_TOPIC, messages.TF)
         self.create_subscription(TFMessage, recording.STATIC_TF_TOPIC, static, STATIC_TF_QOS, raw=True)
         qos = topics.sensor_qos(self, topics.IMU_DEPTH)
-        for topic, kind in ((RESULTS if settings.results else {}) | SENSORS).items():
+        cameras = topics.cameras_of(self)
+        sensors = IMUS | {camera.info: messages.CAMERA_INFO for camera in cameras}
+        for topic, kind in ((RESULTS if settings.results else {}) | sensors).items():
             self.create_subscription(message_class(kind), topic, partial(self._write, topic, kind), qos, raw=True)
-        self._images = topics.ImageSubscription(self, self._take_image, depth=30, serialized=True)
+        self._images = {
+            camera: topics.ImageSubscription(self, camera, partial(self._take_image, camera), depth=30, serialized=True)
+            for camera in cameras
+        }
         self.get_logger().info(f"recording to {settings.path}")
 
-    def _take_image(self, data: bytes) -> None:
-        if not self._images.is_raw:
-            self._write(recording.COMPRESSED_TOPIC, messages.COMPRESSED_IMAGE, data)
+    def _take_image(self, camera: recording.CameraTopics, data: bytes) -> None:
+        if not self._images[camera].is_raw:
+            self._write(camera.compressed, messages.COMPRESSED_IMAGE, data)
         elif not self._settings.jpeg:
-            self._write(recording.IMAGE_TOPIC, messages.IMAGE, data)
+            self._write(camera.image, messages.IMAGE, data)
         else:
             try:
                 frame = messages.read_frame(deserialize(data, messages.IMAGE))
@@ -63,7 +64,7 @@ class RecorderNode(TrackingNode):
                 self.get_logger().warning(f"not recorded: {error}", throttle_duration_sec=5.0)
                 return
             jpeg = serialize(bag_messages.compressed_image(frame))
-            self._write(recording.COMPRESSED_TOPIC, messages.COMPRESSED_IMAGE, jpeg)
+            self._write(camera.compressed, messages.COMPRESSED_IMAGE, jpeg)
 
     def _take_frames(self, message: TFMessage) -> None:
         if not self._settings.results:

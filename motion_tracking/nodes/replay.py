@@ -11,7 +11,7 @@ from motion_tracking.core.measurements import NANOSECONDS, to_seconds
 from motion_tracking.core.transform_tree import Link
 from motion_tracking.formats import messages
 from motion_tracking.formats.bag import Record, deserialize
-from motion_tracking.formats.recording import INFO_TOPIC, STATIC_TF_TOPIC, TF_TOPIC, Stream, header_stamp
+from motion_tracking.formats.recording import STATIC_TF_TOPIC, TF_TOPIC, Stream, header_stamp
 from motion_tracking.graphs.settings import BodySettings, ReplaySettings, RunSettings
 from motion_tracking.nodes.seams.bags import open_reader
 from motion_tracking.nodes.seams.transforms import broadcaster
@@ -21,6 +21,8 @@ from motion_tracking.nodes.support.playback import TIME_TO_DRAIN, ClockPublisher
 from motion_tracking.nodes.support.standard_messages import message_class, ros_messages
 from motion_tracking.nodes.support.topics import IMU_DEPTH, PROGRESS_TOPIC
 from motion_tracking.pipeline.sources import BagSource
+from motion_tracking.pipeline.stereo_pairs import StereoPairs
+from motion_tracking.vision.stereo.settings import StereoSettings
 
 IMAGE_KINDS = (messages.IMAGE, messages.COMPRESSED_IMAGE)
 TIME_TO_START = 120.0
@@ -40,10 +42,13 @@ class ReplayNode(TrackingNode):
         bag = self.resources.enter_context(closing(open_reader(Path(self._settings.path))))
         self._source = BagSource(bag, self.values)
         self._body_id = BodySettings.from_values(self.values).id_in(self.get_namespace())
-        streams = {*self._source.recording.streams.values(), Stream(INFO_TOPIC, messages.CAMERA_INFO)}
+        self._cameras = self._source.recording.cameras
+        self._pairs: StereoPairs[int] = StereoPairs(StereoSettings.from_values(self.values).tolerance)
+        kinds = {stream.name: stream.kind for stream in self._source.recording.streams.values()}
+        kinds |= {camera.info: messages.CAMERA_INFO for camera in self._cameras}
         self._outlets = {
             name: self.create_publisher(message_class(kind), name, 5 if kind in IMAGE_KINDS else IMU_DEPTH)
-            for name, kind in streams
+            for name, kind in kinds.items()
             if kind != messages.TF
         }
         self._frames, self._static_frames = broadcaster(self), broadcaster(self, static=True)
@@ -76,9 +81,10 @@ class ReplayNode(TrackingNode):
         for stream, record in self._source.recording.preamble():
             if stream.name == STATIC_TF_TOPIC:
                 static += self._links(record)
-            elif self._source.calibration is None:
-                self._outlets[INFO_TOPIC].publish(record.data)
-        self._send_calibration(time_ns)
+            elif not self._source.calibrations:
+                self._outlets[stream.name].publish(record.data)
+        for side in range(len(self._cameras)):
+            self._send_calibration(side, time_ns)
         static += filter(None, [self._source.mount])
         # One latched message must hold them all, and the last word on a frame stands.
         if static:
@@ -99,20 +105,22 @@ class ReplayNode(TrackingNode):
                 self._send_image(stream, record)
             elif stream.name == TF_TOPIC:
                 self._send_frames(record)
-            elif stream.name != INFO_TOPIC or self._source.calibration is None:
+            elif stream.kind != messages.CAMERA_INFO or not self._source.calibrations:
                 self._outlets[stream.name].publish(record.data)
 
     def _send_image(self, stream: Stream, record: Record) -> None:
         """Waits until the fusion node has its cues, so that no image is dropped on a slow machine."""
         stamp_ns, self._fused_ns = header_stamp(record.data), None
-        self._send_calibration(stamp_ns)
+        self._send_calibration(stream.side, stamp_ns)
         self._outlets[stream.name].publish(record.data)
-        if self.count_publishers(self._progress.topic_name):
-            self.wait(TIME_FOR_AN_IMAGE, lambda: self._fused_ns == stamp_ns)
+        stamps = self._pairs.add(stream.side, stamp_ns, stamp_ns) if len(self._cameras) == 2 else (stamp_ns,)
+        if stamps and self.count_publishers(self._progress.topic_name):
+            self.wait(TIME_FOR_AN_IMAGE, lambda: self._fused_ns == stamps[0])
 
-    def _send_calibration(self, stamp_ns: int) -> None:
-        if camera := self._source.calibration:
-            self._outlets[INFO_TOPIC].publish(ros_messages.camera_info(camera, stamp_ns, self._source.frame_id))
+    def _send_calibration(self, side: int, stamp_ns: int) -> None:
+        if self._source.calibrations:
+            info = ros_messages.camera_info(self._source.calibrations[side], stamp_ns, self._source.frame_ids[side])
+            self._outlets[self._cameras[side].info].publish(info)
 
     def _send_frames(self, record: Record) -> None:
         # Joint frames that were recorded would fight with those that are estimated now.

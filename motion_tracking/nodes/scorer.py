@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from motion_tracking.core.geometry import norm
 from motion_tracking.core.measurements import to_ns, to_seconds
 from motion_tracking.graphs.rigs import make_rig
 from motion_tracking.graphs.settings import SourceSettings
 from motion_tracking.msg import BodyPose
 from motion_tracking.nodes.support.base import TrackingNode, run_node
-from motion_tracking.nodes.support.own_messages import read_pose
+from motion_tracking.nodes.support.pose_messages import read_pose
 from motion_tracking.nodes.support.topics import POSE_TOPIC
 
 WARM_UP_NS = to_ns(1.0)
@@ -37,15 +39,17 @@ class ScorerNode(TrackingNode):
             return
         self._scored += 1
         truth = self._rig.joints(to_seconds(pose.stamp_ns - self._start_ns))
-        shoulder, *_, wrist = pose.joints
         errors = {name: position - truth[name] for name, position in pose.joints.items()}
-        for name, error in errors.items():
-            self._sums[name] += float(norm(error))
-        self._sums[f"{wrist} from the shoulder"] += float(norm(errors[wrist] - errors[shoulder]))
+        for kind in ("shoulder", "elbow", "wrist"):
+            self._sums[kind] += float(np.mean([norm(error) for name, error in errors.items() if name.endswith(kind)]))
+        offsets = [
+            error - errors[name.replace("wrist", "shoulder")] for name, error in errors.items() if "wrist" in name
+        ]
+        self._sums["wrist from the shoulder"] += float(np.mean(norm(np.array(offsets))))
 
     def _summary(self) -> str:
         if not self._scored:
-            return "mean error against the simulated truth: unknown, as no arm was tracked for a second"
+            return "mean error against the simulated truth: unknown, as nobody was tracked for a second"
         means = ", ".join(f"{name} {100 * total / self._scored:.1f} cm" for name, total in self._sums.items())
         return f"mean error against the simulated truth: {means} ({self._scored} of {self._poses} poses had joints)"
 

@@ -10,7 +10,6 @@ from sensor_msgs.msg import Image, PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.geometry import Array
 from motion_tracking.core.measurements import Frame, to_seconds
 from motion_tracking.core.pose import Pose
 from motion_tracking.formats.messages import read_frame, read_frame_id, read_stamp
@@ -25,10 +24,12 @@ from motion_tracking.nodes.seams.transforms import listen
 from motion_tracking.nodes.support import topics
 from motion_tracking.nodes.support.base import TrackingNode, run_node
 from motion_tracking.nodes.support.markers import pose_markers
-from motion_tracking.nodes.support.own_messages import read_cloud, read_pose
+from motion_tracking.nodes.support.pose_messages import read_cloud, read_pose
 from motion_tracking.pipeline.pairing import Pairing
+from motion_tracking.pipeline.settings import BASE_FRAME
 from motion_tracking.pipeline.viewpoint import Viewpoint
 from motion_tracking.vision.overlay import draw_overlay
+from motion_tracking.vision.stereo.settings import StereoSettings
 
 WINDOW = "motion_tracking"
 MARKER_PERIOD = 1 / 30
@@ -43,18 +44,21 @@ class VisualizerNode(TrackingNode):
         self._settings = VisualizerSettings.from_values(self.values)
         self._has_window = self._settings.window and self._open_window()
         self._video = self._open_video()
-        self._viewpoint = Viewpoint(listen(self), "")
+        self._viewpoint = Viewpoint(
+            listen(self), [BASE_FRAME], rectified=StereoSettings.from_values(self.values).rectified
+        )
         self._pairing: Pairing[Any] = Pairing()
-        self._trail: deque[tuple[int, Array]] = deque()
+        self._trail: deque[Pose] = deque()
         self._clouds: deque[PointCloud2] = deque(maxlen=POSE_DEPTH)
         self._unmarked: Pose | None = None
         self._markers = self.create_publisher(MarkerArray, "skeleton_markers", 5)
         self._overlay = self.create_publisher(Image, "overlay/image", 2)
-        topics.CalibrationSubscription(self, self._viewpoint)
+        camera = topics.cameras_of(self)[0]
+        topics.CalibrationSubscription(self, self._viewpoint, [camera])
         self.create_subscription(PointCloud2, topics.PARTICLES_TOPIC, self._take_particles, POSE_DEPTH)
         self.create_subscription(BodyPose, topics.POSE_TOPIC, self._take_pose, POSE_DEPTH)
         self.every(MARKER_PERIOD, self._publish_markers)
-        topics.ImageSubscription(self, self._take_image, depth=10)
+        topics.ImageSubscription(self, camera, self._take_image, depth=10)
 
     def _open_window(self) -> bool:
         if not has_display():
@@ -92,7 +96,7 @@ class VisualizerNode(TrackingNode):
 
     def _take_pose(self, message: BodyPose) -> None:
         pose = self._unmarked = read_pose(message)
-        self._viewpoint.fixed_frame = read_frame_id(message)
+        self._viewpoint.fixed_frames = [read_frame_id(message)]
         self._extend_trail(pose)
         if (image := self._pairing.add_pose(pose)) is not None:
             self._draw(image, pose)
@@ -100,22 +104,23 @@ class VisualizerNode(TrackingNode):
     def _publish_markers(self) -> None:
         pose, self._unmarked = self._unmarked, None
         if pose and self._markers.get_subscription_count():
-            trail = [point for _, point in self._trail]
-            self._markers.publish(pose_markers(self._with_particles(pose), trail, self._viewpoint.fixed_frame))
+            self._markers.publish(
+                pose_markers(self._with_particles(pose), self._trail, self._viewpoint.fixed_frames[0])
+            )
 
     def _with_particles(self, pose: Pose) -> Pose:
         cloud = next((cloud for cloud in reversed(self._clouds) if read_stamp(cloud) == pose.stamp_ns), None)
         return pose if cloud is None else replace(pose, particles=read_cloud(cloud))
 
     def _extend_trail(self, pose: Pose) -> None:
-        if self._trail and pose.stamp_ns < self._trail[-1][0]:
+        if self._trail and pose.stamp_ns < self._trail[-1].stamp_ns:
             self._viewpoint.transforms.clear()
             self._trail.clear()
         if not pose.joints:
             self._trail.clear()
             return
-        self._trail.append((pose.stamp_ns, list(pose.joints.values())[-1]))
-        while to_seconds(pose.stamp_ns - self._trail[0][0]) > self._settings.trail:
+        self._trail.append(pose)
+        while to_seconds(pose.stamp_ns - self._trail[0].stamp_ns) > self._settings.trail:
             self._trail.popleft()
 
     def _take_image(self, message: Any) -> None:
@@ -124,7 +129,7 @@ class VisualizerNode(TrackingNode):
             self._draw(message, pose)
 
     def _draw(self, message: Any, pose: Pose) -> None:
-        self._viewpoint.camera_frame = read_frame_id(message)
+        self._viewpoint.camera_frames[0] = read_frame_id(message)
         view = self._viewpoint.view(pose.stamp_ns)
         if view is None:
             return

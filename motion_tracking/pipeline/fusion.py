@@ -3,17 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator
 from enum import Enum
+from typing import Any
 
-from motion_tracking.core.measurements import ColourTarget, Detection, ImuSample, Keypoints
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.measurements import Detection, ImuSample
 from motion_tracking.core.pose import Pose
+from motion_tracking.core.stereo import StereoDetection
 from motion_tracking.inertial.orientation import OrientationFilter
 from motion_tracking.pipeline import imu_gate
 from motion_tracking.pipeline.configuration import Values
-from motion_tracking.pipeline.parts import cue_of, make_tracker
+from motion_tracking.pipeline.parts import STREAMS, detectors_for, is_stereo, make_tracker
 from motion_tracking.pipeline.sequencer import Sequencer
-from motion_tracking.pipeline.settings import FusionSettings
+from motion_tracking.pipeline.settings import BASE_FRAME, ODOMETRY_FRAME, FusionSettings
 from motion_tracking.pipeline.viewpoint import Transforms, Viewpoint
-from motion_tracking.trackers.base import Sighting
+from motion_tracking.trackers.base import Sighting, StereoSighting
+from motion_tracking.vision.stereo.settings import StereoSettings
 
 IMU = "imu"
 
@@ -24,20 +28,31 @@ class Fault(Enum):
     LATE = "measurements were repeated or came too late; are the sensors on one clock? See fusion.max_delay"
     BAD_IMU = "IMU samples held neither an orientation nor a finite acceleration and rate"
     BAD_IMAGE = "images could not be decoded"
-    UNCALIBRATED = "images came with no calibration (CameraInfo)"
+    UNCALIBRATED = "images came with no calibration (CameraInfo), or a pair with no baseline in P or TF"
+    STALE_TF = "images had no transform for their own time, and took the newest"
     BACKWARD = "times the clock ran backward and tracking started again"
 
 
 class Fusion:
     def __init__(self, values: Values, transforms: Transforms) -> None:
         settings = FusionSettings.from_values(values)
-        self.tracker = make_tracker(values)
-        self.viewpoint = Viewpoint(transforms, settings.fixed_frame)
+        self.tracker, self.is_stereo = make_tracker(values), is_stereo(values)
+        self.tracker.prepare()
+        self.cue_streams = tuple(stream for streams in detectors_for(values).values() for stream in streams)
+        self.usual_frame = settings.fixed_frame or BASE_FRAME
+        """The frame of a pose table, unless another is asked for."""
+        follows_odometry = self.is_stereo and not settings.fixed_frame
+        self.viewpoint = Viewpoint(
+            transforms,
+            (ODOMETRY_FRAME, BASE_FRAME) if follows_odometry else (self.usual_frame,),
+            rectified=self.is_stereo and StereoSettings.from_values(values).rectified,
+        )
         self.faults: Counter[Fault] = Counter()
-        self._sequencer: Sequencer[ImuSample | Detection] = Sequencer((IMU, *self.tracker.cues), settings.max_delay)
+        streams = self.cue_streams if self.is_stereo else (IMU, *self.cue_streams)
+        self._sequencer: Sequencer[Any] = Sequencer(streams, settings.max_delay)
         self._preference = imu_gate.OrientationPreference()
         self._orientation = OrientationFilter()
-        self._references: dict[str, bool] = {}
+        self._references: dict[str, object] = {}
         self._before_restart: list[Pose] = []
 
     def add_imu(self, sample: ImuSample) -> None:
@@ -47,19 +62,33 @@ class Fusion:
         elif self._preference.accepts(usable):
             self._add(IMU, usable)
 
-    def add_detection(self, detection: Detection, frame_id: str) -> None:
-        self.viewpoint.camera_frame = frame_id
-        self._add(cue_of(detection), detection)
+    def add_detection(self, detection: Detection | StereoDetection, frame_id: str) -> None:
+        self.viewpoint.camera_frames[0] = frame_id
+        if (stream := STREAMS[type(detection)]) in self.cue_streams:
+            self._add(stream, detection)
 
     def advance(self, *, flush: bool = False) -> Iterator[Pose]:
         """Tracks what is due. ``flush`` takes all that waits, for when the data has ended or paused."""
         while self._before_restart:
             yield self._before_restart.pop(0)
-        for stamp_ns, items in self._sequencer.release(everything=flush):
+        for stamp_ns, items in self._sequencer.release(everything=flush, is_held=self._awaits_transform):
             if pose := self._step(stamp_ns, items):
                 yield pose
 
-    def _add(self, stream: str, measurement: ImuSample | Detection) -> None:
+    def in_frame(self, pose: Pose, frame: str | None = None) -> Pose:
+        """A pose that has just been returned, in this frame or in the usual one."""
+        frame = frame or self.usual_frame
+        if not pose.joints or frame == self.viewpoint.fixed_frame:
+            return pose
+        # By way of the camera, which also works where its pose in the fixed frame is only assumed.
+        wanted_from_camera, view = self.viewpoint.nearest(frame, pose.stamp_ns), self.viewpoint.view(pose.stamp_ns)
+        if wanted_from_camera is None or view is None:
+            raise InputError(
+                f"TF does not lead from the camera's frame '{self.viewpoint.camera_frames[0]}' to '{frame}'"
+            )
+        return pose.transformed(wanted_from_camera @ view.camera_from_world)
+
+    def _add(self, stream: str, measurement: ImuSample | Detection | StereoDetection) -> None:
         if self._sequencer.runs_backward(stream, measurement.stamp_ns):
             self._before_restart = list(self.advance(flush=True))
             self.faults[Fault.BACKWARD] += 1
@@ -70,25 +99,36 @@ class Fusion:
         if not self._sequencer.add(stream, measurement.stamp_ns, measurement):
             self.faults[Fault.LATE] += 1
 
-    def _step(self, stamp_ns: int, items: dict[str, ImuSample | Detection]) -> Pose | None:
+    def _awaits_transform(self, stamp_ns: int, items: dict[str, Any]) -> bool:
+        return items.keys() != {IMU} and self.viewpoint.awaits_transform(stamp_ns)
+
+    def _step(self, stamp_ns: int, items: dict[str, Any]) -> Pose | None:
         """One pose at most for a stamp, since TF ignores a second."""
         pose = None
-        if isinstance(sample := items.pop(IMU, None), ImuSample):
+        if sample := items.pop(IMU, None):
             self._note_reference("own orientation", sample.orientation is not None)
             pose = self.tracker.update(self._orientation.complete(sample))
         if not items:
             return pose
-        view = self.viewpoint.view(stamp_ns)
-        if view is None:
+        sighting = self._sighting(stamp_ns, items)
+        if sighting is None:
             self.faults[Fault.UNCALIBRATED] += 1
             return pose
-        self._note_reference("assumed camera", self.viewpoint.is_assumed)
-        keypoints, colour = items.get("keypoints"), items.get("colour")
-        assert isinstance(keypoints, Keypoints | None)
-        assert isinstance(colour, ColourTarget | None)
-        return self.tracker.update(Sighting(stamp_ns, view, keypoints, colour))
+        if self.viewpoint.awaits_transform(stamp_ns):
+            self.faults[Fault.STALE_TF] += 1
+        self._note_reference("camera", (self.viewpoint.is_assumed, self.viewpoint.fixed_frame))
+        return self.tracker.update(sighting)
 
-    def _note_reference(self, name: str, state: bool) -> None:
+    def _sighting(self, stamp_ns: int, items: dict[str, Any]) -> Sighting | StereoSighting | None:
+        view = self.viewpoint.view(stamp_ns)
+        if view and not self.is_stereo:
+            return Sighting(stamp_ns, view, items.get("keypoints"), items.get("colour"))
+        if view and (camera := self.viewpoint.stereo_camera()):
+            found = (items.get(stream) for stream in ("skin_blobs", "cue_images", "stereo_keypoints"))
+            return StereoSighting(stamp_ns, camera.views(view.world_from_camera), *found)
+        return None
+
+    def _note_reference(self, name: str, state: object) -> None:
         """What the tracker has learnt is void once the IMU's heading or the camera's pose has another source."""
         if self._references.get(name, state) != state:
             self.tracker.reset()

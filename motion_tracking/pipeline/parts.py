@@ -1,17 +1,32 @@
-"""Trackers and detectors, made from settings."""
+"""Trackers and detectors, made from settings, and the streams between them."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from motion_tracking.core.measurements import ColourTarget, Detection, Frame, Keypoints
+from motion_tracking.core.stereo import CueImages, SkinBlobs, StereoDetection, StereoKeypoints
 from motion_tracking.pipeline.configuration import Values
 from motion_tracking.trackers.arm.settings import ArmSettings
 from motion_tracking.trackers.arm.tracker import ArmTracker
 from motion_tracking.trackers.base import Tracker, TrackerSettings
+from motion_tracking.trackers.upper_body.settings import UpperBodySettings
 from motion_tracking.vision.colour import ColourTracker
 from motion_tracking.vision.keypoints import KeypointDetector
 from motion_tracking.vision.settings import ColourSettings, KeypointSettings
+from motion_tracking.vision.stereo.geometry import StereoCamera
+from motion_tracking.vision.stereo.settings import StereoSettings
+from motion_tracking.vision.stereo.skin_blobs import SkinBlobDetector
+
+UPPER_BODY_PARTICLES = 400
+STREAMS = {
+    Keypoints: "keypoints",
+    ColourTarget: "colour",
+    SkinBlobs: "skin_blobs",
+    CueImages: "cue_images",
+    StereoKeypoints: "stereo_keypoints",
+}
 
 
 class Detector(Protocol):
@@ -20,22 +35,68 @@ class Detector(Protocol):
     def close(self) -> None: ...
 
 
+class StereoDetector(Protocol):
+    def detect(self, frames: Sequence[Frame], camera: StereoCamera, /) -> list[StereoDetection]: ...
+
+    def close(self) -> None: ...
+
+
+class StereoKeypointDetector:
+    def __init__(self, settings: KeypointSettings) -> None:
+        self._detectors = KeypointDetector(settings), KeypointDetector(settings)
+
+    def detect(self, frames: Sequence[Frame], _camera: StereoCamera, /) -> list[StereoDetection]:
+        found = tuple(detector.detect(frame) for detector, frame in zip(self._detectors, frames, strict=True))
+        return [StereoKeypoints(frames[0].stamp_ns, found)]
+
+    def close(self) -> None:
+        for detector in self._detectors:
+            detector.close()
+
+
+def is_stereo(values: Values) -> bool:
+    return TrackerSettings.from_values(values).name == "upper_body"
+
+
 def make_tracker(values: Values) -> Tracker:
-    return ArmTracker(TrackerSettings.from_values(values), ArmSettings.from_values(values))
+    if not is_stereo(values):
+        return ArmTracker(TrackerSettings.from_values(values), ArmSettings.from_values(values))
+    # It brings Numba along, which the arm's nodes need not wait for.
+    from motion_tracking.trackers.upper_body.tracker import UpperBodyTracker
+
+    settings = TrackerSettings.from_values({"tracker.particles": UPPER_BODY_PARTICLES, **values})
+    return UpperBodyTracker(settings, UpperBodySettings.from_values(values))
 
 
-def make_detector(cue: str, values: Values) -> Detector:
-    if cue == "keypoints":
+def detectors_for(values: Values) -> dict[str, tuple[str, ...]]:
+    """The detectors that the chosen cues need, each with those of its streams that are used."""
+    cues = make_tracker(values).cues
+    if not is_stereo(values):
+        return {cue: (cue,) for cue in cues}
+    needed: dict[str, tuple[str, ...]] = {"stereo_keypoints": ("stereo_keypoints",)} if "keypoints" in cues else {}
+    if others := set(cues) - {"keypoints"}:
+        needed["skin_blobs"] = ("skin_blobs", "cue_images") if others - {"blobs"} else ("skin_blobs",)
+    return needed
+
+
+def make_detector(name: str, values: Values) -> Detector:
+    if name == "keypoints":
         return KeypointDetector(KeypointSettings.from_values(values))
     return ColourTracker(ColourSettings.from_values(values))
 
 
-def nothing_seen(cue: str, stamp_ns: int) -> Detection:
-    """What a detector reports for an image that cannot be decoded, so that nothing waits for it."""
-    if cue == "keypoints":
-        return Keypoints(stamp_ns, (), np.zeros((0, 2)), np.zeros(0))
-    return ColourTarget(stamp_ns, ColourSettings().target)
+def make_stereo_detector(name: str, values: Values) -> StereoDetector:
+    if name == "stereo_keypoints":
+        return StereoKeypointDetector(KeypointSettings.from_values(values))
+    return SkinBlobDetector(StereoSettings.from_values(values))
 
 
-def cue_of(detection: Detection) -> str:
-    return "keypoints" if isinstance(detection, Keypoints) else "colour"
+def nothing_seen(name: str, stamp_ns: int) -> Sequence[Detection | StereoDetection]:
+    """What a detector reports for images that cannot be used, so that nothing waits for it."""
+    blanks: dict[str, Sequence[Detection | StereoDetection]] = {
+        "keypoints": [Keypoints(stamp_ns, (), np.zeros((0, 2)), np.zeros(0))],
+        "colour": [ColourTarget(stamp_ns, ColourSettings().target)],
+        "skin_blobs": [SkinBlobs(stamp_ns), CueImages(stamp_ns)],
+        "stereo_keypoints": [StereoKeypoints(stamp_ns)],
+    }
+    return blanks[name]

@@ -1,7 +1,7 @@
 """Puts the measurements of several sensors in the order of their stamps."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, TypeVar
 
 from motion_tracking.core.measurements import to_ns
@@ -49,16 +49,18 @@ class Sequencer(Generic[Item]):
             heapq.heappush(self._stamps, stamp_ns)
         return self._waiting.setdefault(stamp_ns, {}).setdefault(stream, item) is item
 
-    def release(self, *, everything: bool = False) -> Iterator[tuple[int, dict[str, Item]]]:
-        """Each stamp that is due, with what each stream measured then."""
-        while self._stamps and (everything or self._is_due(self._stamps[0])):
+    def release(
+        self, *, everything: bool = False, is_held: Callable[[int, dict[str, Item]], bool] = lambda *_: False
+    ) -> Iterator[tuple[int, dict[str, Item]]]:
+        """Each stamp that is due, with what each stream measured then. ``is_held`` keeps one until it is overdue."""
+        while self._stamps and (everything or self._is_due(self._stamps[0], is_held)):
             stamp_ns = heapq.heappop(self._stamps)
             items = self._waiting.pop(stamp_ns)
             earlier = self._released[1] if self._released and self._released[0] == stamp_ns else set()
             self._released = stamp_ns, earlier | set(items)
             yield stamp_ns, items
 
-    def _is_due(self, stamp_ns: int) -> bool:
+    def _is_due(self, stamp_ns: int, is_held: Callable[[int, dict[str, Item]], bool]) -> bool:
         assert self._first_ns is not None
         now_ns = max(self._newest.values())
         if now_ns - stamp_ns > self._max_delay_ns:
@@ -67,4 +69,4 @@ class Sequencer(Generic[Item]):
             self._newest.get(stream, stamp_ns - 1) >= stamp_ns
             or now_ns - self._newest.get(stream, self._first_ns) > self._silent_ns
             for stream in self._streams
-        )
+        ) and not is_held(stamp_ns, self._waiting[stamp_ns])

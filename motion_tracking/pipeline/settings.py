@@ -11,13 +11,16 @@ from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Array, Transform
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.transform_tree import Link
 
+BASE_FRAME = "base_link"
+ODOMETRY_FRAME = "odom"
+
 
 @dataclass(frozen=True)
 class FusionSettings(Settings):
     GROUP: ClassVar[str] = "fusion"
 
-    fixed_frame: str = parameter(
-        "base_link", "A frame with z up, in which the person is tracked. On a robot that drives, use `odom`."
+    fixed_frame: str | None = parameter(
+        None, "The frame, with z up, to track in. If unset, `base_link`; `upper_body` takes `odom` where TF has it."
     )
     max_delay: float = parameter(
         0.5,
@@ -28,7 +31,7 @@ class FusionSettings(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_frame_name("fusion.fixed_frame", self.fixed_frame)
+        check_frame_name("fusion.fixed_frame", self.fixed_frame or BASE_FRAME)
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class CameraSettings(Settings):
     orientation: tuple[float, float, float] | None = parameter(
         None, "Roll, pitch (positive looks down) and yaw; all zero looks along x.", unit="rad", bounds=(-6.3, 6.3)
     )
-    parent_frame: str = parameter("base_link", "The frame to which the camera is fixed.")
+    parent_frame: str = parameter(BASE_FRAME, "The frame to which the camera is fixed.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

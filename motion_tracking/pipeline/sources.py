@@ -1,7 +1,7 @@
-"""Recordings as one stream of measurements: a bag, or a video with an IMU log."""
+"""Recordings as one stream of measurements: a bag, a video with an IMU log, or a stereo video."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -9,24 +9,21 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array
 from motion_tracking.core.measurements import Frame, ImuSample, to_ns
-from motion_tracking.core.transform_tree import Link
+from motion_tracking.core.transform_tree import Link, TransformTree
 from motion_tracking.formats import messages
 from motion_tracking.formats.bag import BagReader, Record, RosbagsReader, deserialize, is_bag
-from motion_tracking.formats.calibration import read_calibration
+from motion_tracking.formats.calibration import check_size, read_calibration
+from motion_tracking.formats.images import decode_image
 from motion_tracking.formats.imu_log import ImuLogSettings, read_imu_log
-from motion_tracking.formats.recording import (
-    COMPRESSED_TOPIC,
-    IMAGE_TOPIC,
-    INFO_TOPIC,
-    STATIC_TF_TOPIC,
-    BagSettings,
-    Recording,
-    Stream,
-)
+from motion_tracking.formats.recording import STATIC_TF_TOPIC, TF_TOPIC, BagSettings, CameraTopics, Recording, Stream
 from motion_tracking.formats.video import probe_video, read_video
 from motion_tracking.pipeline.configuration import Values
+from motion_tracking.pipeline.parts import is_stereo
 from motion_tracking.pipeline.settings import CameraSettings, ImuSettings
+from motion_tracking.pipeline.stereo_video import FRAME_IDS, StereoCameraSettings, read_cameras, read_stereo_video
+from motion_tracking.pipeline.viewpoint import NO_BASELINE
 from motion_tracking.vision.camera import Camera
+from motion_tracking.vision.stereo.geometry import relative_pose
 
 
 class Links(NamedTuple):
@@ -40,7 +37,13 @@ class DamagedImage(NamedTuple):
     reason: str
 
 
-Event: TypeAlias = Camera | Links | Frame | DamagedImage | ImuSample
+class Right(NamedTuple):
+    """Of the right camera of a pair."""
+
+    item: Camera | Frame | DamagedImage
+
+
+Event: TypeAlias = Camera | Links | Frame | DamagedImage | ImuSample | Right
 
 
 class Source(Protocol):
@@ -54,34 +57,34 @@ class Source(Protocol):
 def open_source(path: Path, values: Values) -> Source:
     if not path.exists():
         raise InputError(f"{path} does not exist")
-    return BagSource(RosbagsReader(path), values) if is_bag(path) else VideoSource(path, values)
+    if is_bag(path):
+        return BagSource(RosbagsReader(path), values)
+    return (StereoVideoSource if is_stereo(values) else VideoSource)(path, values)
 
 
 class BagSource:
     """Checks when it is made that the bag has images and that they are calibrated."""
 
     def __init__(self, bag: BagReader, values: Values) -> None:
-        settings = CameraSettings.from_values(values)
-        self.recording = Recording(bag, BagSettings.from_values(values))
-        image_topic = self.recording.topic_of(IMAGE_TOPIC, COMPRESSED_TOPIC)
-        assert image_topic is not None
-        self.image_count = bag.topics[image_topic].count_of_messages
-        first = self._first_image(image_topic)
-        self.frame_id = first.frame_id
-        self.mount = settings.mount(first.frame_id)
+        self.recording = Recording(bag, BagSettings.from_values(values), stereo=is_stereo(values))
+        topics = [self.recording.topic_of(camera.image, camera.compressed) or "" for camera in self.recording.cameras]
+        self.image_count = bag.topics[topics[0]].count_of_messages
+        firsts = [self._first_image(topic) for topic in topics]
+        self.frame_ids = [frame.frame_id for frame in firsts]
+        self.mount = CameraSettings.from_values(values).mount(self.frame_ids[0])
         """The camera's pose, where the settings give one."""
-        self.calibration = calibration_for(first.image, settings, bag.path) if settings.calibration else None
+        self.calibrations = _given_calibrations(values, [frame.image for frame in firsts], bag.path)
         """What replaces the bag's CameraInfo, where the settings give it."""
-        if self.calibration is None:
-            _check_size(self._own_calibration(), first.image, f"the CameraInfo of {bag.path}")
+        cameras = self.calibrations or list(map(self._own_calibration, self.recording.cameras, firsts))
+        if len(cameras) == 2 and not relative_pose(*cameras) and not self._relates(*self.frame_ids):
+            raise InputError(f"{bag.path}: {NO_BASELINE}")
 
     def __iter__(self) -> Iterator[Event]:
         for stream, record in self.recording.preamble():
             yield from self._events(stream, record)
         if self.mount:
             yield Links([self.mount], static=True)
-        if self.calibration:
-            yield self.calibration
+        yield from (_of_side(side, camera) for side, camera in enumerate(self.calibrations))
         for stream, record in self.recording:
             yield from self._events(stream, record)
 
@@ -95,9 +98,9 @@ class BagSource:
         elif stream.kind == messages.TF:
             yield Links(messages.read_links(message), static=stream.name == STATIC_TF_TOPIC)
         elif stream.kind != messages.CAMERA_INFO:
-            yield _decoded(message)
-        elif self.calibration is None:
-            yield messages.read_camera(message)
+            yield _of_side(stream.side, decoded(message))
+        elif not self.calibrations:
+            yield _of_side(stream.side, messages.read_camera(message))
 
     def _message(self, record: Record, kind: str) -> Any:
         try:
@@ -108,22 +111,35 @@ class BagSource:
     def _first_image(self, topic: str) -> Frame:
         bag, reason = self.recording.bag, "there are none"
         for record in bag.records([topic]):
-            frame = _decoded(self._message(record, bag.topics[topic].kind))
+            frame = decoded(self._message(record, bag.topics[topic].kind))
             if isinstance(frame, Frame):
                 return frame
             reason = frame.reason
         raise InputError(f"{bag.path}: no image of {topic} can be read: {reason}")
 
-    def _own_calibration(self) -> Camera:
+    def _own_calibration(self, names: CameraTopics, first: Frame) -> Camera:
         bag, remedy = self.recording.bag, "give a calibration file (--calibration, or calibration:=)"
-        topic = self.recording.topic_of(INFO_TOPIC)
+        if len(self.frame_ids) == 2:
+            remedy = "set stereo_camera.left_calibration and stereo_camera.right_calibration"
+        topic = self.recording.topic_of(names.info)
         record = next(bag.records([topic]), None) if topic else None
         if record is None:
-            raise InputError(f"{bag.path} holds no CameraInfo; {remedy}")
+            raise InputError(f"{bag.path} holds no CameraInfo for {names.prefix}; {remedy}")
         try:
-            return messages.read_camera(deserialize(record.data, messages.CAMERA_INFO))
+            camera = messages.read_camera(deserialize(record.data, messages.CAMERA_INFO))
         except InputError as error:
             raise InputError(f"{bag.path}: {error}; {remedy}") from None
+        check_size(camera, first.image, f"the CameraInfo of {bag.path}")
+        return camera
+
+    def _relates(self, left: str, right: str) -> bool:
+        tree = TransformTree()
+        for record in self.recording.bag.records(self.recording.streams.keys() & {STATIC_TF_TOPIC, TF_TOPIC}):
+            for link in messages.read_links(self._message(record, messages.TF)):
+                tree.add(link, static=True)
+            if pose := tree.lookup(left, right, None):
+                return bool(pose.translation.any())
+        return False
 
 
 class VideoSource:
@@ -148,6 +164,24 @@ class VideoSource:
         """The video is closed when its images end."""
 
 
+class StereoVideoSource:
+    def __init__(self, path: Path, values: Values) -> None:
+        self._path, self._settings = path, StereoCameraSettings.from_values(values)
+        self._mount = CameraSettings.from_values(values).mount(FRAME_IDS[0])
+        self.image_count = probe_video(path).count_of_images
+        self.calibrations = read_cameras(self._settings, next(read_stereo_video(path, self._settings))[1])
+
+    def __iter__(self) -> Iterator[Event]:
+        yield from (_of_side(side, camera) for side, camera in enumerate(self.calibrations))
+        if self._mount:
+            yield Links([self._mount], static=True)
+        for time, images in read_stereo_video(self._path, self._settings):
+            yield from (_of_side(side, Frame(to_ns(time), image, FRAME_IDS[side])) for side, image in enumerate(images))
+
+    def close(self) -> None:
+        """The videos are closed when their images end."""
+
+
 def logged_samples(values: Values) -> list[ImuSample]:
     """The samples of ``imu.log``, stamped from the video's start."""
     settings = ImuSettings.from_values(values)
@@ -163,28 +197,33 @@ def device_calibration(settings: CameraSettings) -> Camera:
     return read_calibration(_calibration_file(settings, f"the camera {settings.device}"))
 
 
+def calibration_for(image: Array, settings: CameraSettings, origin: object) -> Camera:
+    """The calibration of the settings, checked against an image from ``origin``."""
+    camera = read_calibration(_calibration_file(settings, origin), (image.shape[1], image.shape[0]))
+    check_size(camera, image, str(settings.calibration))
+    return camera
+
+
+def decoded(message: Any, decode: Callable[[Any], Array] = decode_image) -> Frame | DamagedImage:
+    try:
+        return messages.read_frame(message, decode)
+    except InputError as error:
+        return DamagedImage(messages.read_stamp(message), messages.read_frame_id(message), str(error))
+
+
 def _calibration_file(settings: CameraSettings, origin: object) -> str:
     if settings.calibration is None:
         raise InputError(f"{origin} needs a calibration file: give --calibration, calibration:= or camera.calibration")
     return settings.calibration
 
 
-def calibration_for(image: Array, settings: CameraSettings, origin: object) -> Camera:
-    """The calibration of the settings, checked against an image from ``origin``."""
-    camera = read_calibration(_calibration_file(settings, origin), (image.shape[1], image.shape[0]))
-    _check_size(camera, image, str(settings.calibration))
-    return camera
+def _given_calibrations(values: Values, images: list[Array], origin: Path) -> list[Camera]:
+    single, pair = CameraSettings.from_values(values), StereoCameraSettings.from_values(values)
+    if len(images) == 1:
+        return [calibration_for(images[0], single, origin)] if single.calibration else []
+    is_given = single.calibration or pair.left_calibration or pair.right_calibration
+    return read_cameras(pair, images, needs_baseline=False) if is_given else []
 
 
-def _check_size(camera: Camera, image: Array, name: str) -> None:
-    height, width = image.shape[:2]
-    # Some drivers leave the size out.
-    if camera.width and (camera.width, camera.height) != (width, height):
-        raise InputError(f"{name} is for {camera.width}x{camera.height} images, but these are {width}x{height}")
-
-
-def _decoded(message: Any) -> Frame | DamagedImage:
-    try:
-        return messages.read_frame(message)
-    except InputError as error:
-        return DamagedImage(messages.read_stamp(message), messages.read_frame_id(message), str(error))
+def _of_side(side: int, item: Camera | Frame | DamagedImage) -> Event:
+    return Right(item) if side else item

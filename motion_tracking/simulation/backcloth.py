@@ -29,8 +29,10 @@ class Backcloth:
         camera, pose = view.camera, view.camera_from_world
         image = np.full((camera.height, camera.width, 3), 120, np.uint8)
         for picture, axes in self._planes:
-            homography = camera.matrix @ (pose.rotation @ axes + np.outer(pose.translation, [0, 0, 1]))
-            cv2.warpPerspective(picture, homography, image.shape[1::-1], image, cv2.INTER_LINEAR, cv2.BORDER_TRANSPARENT)
+            homography: Array = camera.matrix @ (pose.rotation @ axes + np.outer(pose.translation, [0, 0, 1]))
+            cv2.warpPerspective(
+                picture, homography, image.shape[1::-1], image, cv2.INTER_LINEAR, cv2.BORDER_TRANSPARENT
+            )
         return image
 
 

@@ -1,4 +1,4 @@
-"""The simulated rig as an ordinary bag, with its truth beside it."""
+"""A simulated rig as an ordinary bag, with its truth beside it."""
 
 import heapq
 from collections.abc import Iterator
@@ -11,24 +11,36 @@ from motion_tracking.core.pose import Pose, Status
 from motion_tracking.core.transform_tree import Link
 from motion_tracking.formats import recording
 from motion_tracking.formats.bag import Record, RosbagsWriter, bag_messages, serialize
+from motion_tracking.pipeline.settings import BASE_FRAME, ODOMETRY_FRAME
+from motion_tracking.pipeline.stereo_video import FRAME_IDS
 from motion_tracking.simulation.arm_rig import ArmRig
+from motion_tracking.simulation.stereo_rig import StereoRig
 
-BASE_FRAME = "base_link"
 CAMERA_FRAME = "camera_optical_frame"
+ODOMETRY_RATE = 50.0
 # A fixed start, so that one seed always gives the same bag.
 EPOCH_NS = to_ns(1_700_000_000)
 
 _Entry = tuple[int, str, Any]
+_TRUTH = ""
 
 
-def write_bag(rig: ArmRig, duration: float, path: Path, storage: str = "mcap") -> Iterator[Pose]:
-    """Writes as it is iterated, and gives the true pose at each image."""
-    entries = heapq.merge(_imu(rig, duration), _camera(rig, duration), key=lambda entry: entry[0])
+def write_bag(rig: ArmRig | StereoRig, duration: float, path: Path, storage: str = "mcap") -> Iterator[Pose]:
+    """Writes as it is iterated, and gives the true pose in ``base_link`` at each image."""
+    if isinstance(rig, ArmRig):
+        streams = _imu(rig, duration), _camera(rig, duration)
+    else:
+        streams = _odometry(rig, duration), _stereo_camera(rig, duration)
     with closing(RosbagsWriter(path, storage)) as bag:
-        for stamp_ns, topic, message in entries:
-            bag.write(Record("/" + topic.lstrip("/"), serialize(message), stamp_ns), message.__msgtype__)
-            if topic == recording.COMPRESSED_TOPIC:
-                yield Pose(stamp_ns, Status.TRACKING, rig.joints((stamp_ns - EPOCH_NS) / 1e9))
+        for stamp_ns, topic, message in heapq.merge(*streams, key=lambda entry: entry[0]):
+            if topic == _TRUTH:
+                yield message
+            else:
+                bag.write(Record("/" + topic.lstrip("/"), serialize(message), stamp_ns), message.__msgtype__)
+
+
+def stereo_mounts(rig: StereoRig, stamp_ns: int) -> list[Link]:
+    return [Link(stamp_ns, BASE_FRAME, frame, mount) for frame, mount in zip(FRAME_IDS, rig.mounts, strict=True)]
 
 
 def _times(rate: float, duration: float) -> Iterator[tuple[float, int]]:
@@ -45,6 +57,26 @@ def _camera(rig: ArmRig, duration: float) -> Iterator[_Entry]:
     mount = Link(EPOCH_NS, BASE_FRAME, CAMERA_FRAME, rig.view.world_from_camera)
     yield EPOCH_NS, recording.STATIC_TF_TOPIC, bag_messages.transforms([mount])
     for t, stamp_ns in _times(rig.settings.frame_rate, duration):
-        yield stamp_ns, recording.INFO_TOPIC, bag_messages.camera_info(rig.view.camera, stamp_ns, CAMERA_FRAME)
-        frame = Frame(stamp_ns, rig.image(t), CAMERA_FRAME)
-        yield stamp_ns, recording.COMPRESSED_TOPIC, bag_messages.compressed_image(frame)
+        yield stamp_ns, recording.CAMERA.info, bag_messages.camera_info(rig.view.camera, stamp_ns, CAMERA_FRAME)
+        yield (
+            stamp_ns,
+            recording.CAMERA.compressed,
+            bag_messages.compressed_image(Frame(stamp_ns, rig.image(t), CAMERA_FRAME)),
+        )
+        yield stamp_ns, _TRUTH, Pose(stamp_ns, Status.TRACKING, rig.joints(t))
+
+
+def _odometry(rig: StereoRig, duration: float) -> Iterator[_Entry]:
+    yield EPOCH_NS, recording.STATIC_TF_TOPIC, bag_messages.transforms(stereo_mounts(rig, EPOCH_NS))
+    for t, stamp_ns in _times(ODOMETRY_RATE, duration + 1 / ODOMETRY_RATE):
+        link = Link(stamp_ns, ODOMETRY_FRAME, BASE_FRAME, rig.odom_from_base(t))
+        yield stamp_ns, recording.TF_TOPIC, bag_messages.transforms([link])
+
+
+def _stereo_camera(rig: StereoRig, duration: float) -> Iterator[_Entry]:
+    for t, stamp_ns in _times(rig.settings.frame_rate, duration):
+        for topics, camera, image, frame in zip(recording.STEREO, rig.cameras, rig.images(t), FRAME_IDS, strict=True):
+            yield stamp_ns, topics.info, bag_messages.camera_info(camera, stamp_ns, frame)
+            yield stamp_ns, topics.compressed, bag_messages.compressed_image(Frame(stamp_ns, image, frame))
+        truth = Pose(stamp_ns, Status.TRACKING, rig.joints(t))
+        yield stamp_ns, _TRUTH, truth.transformed(rig.odom_from_base(t).inverse())

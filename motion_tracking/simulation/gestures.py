@@ -36,11 +36,17 @@ class Gestures:
         segments = {"trunk": trunk, "head": head}
         for side, leftward in LEFTWARD.items():
             elevation, plane, flexion, twist = (_USUAL_ANGLES + self._arms[side](times)).T
-            direction = [np.sin(elevation) * np.sin(plane), leftward * np.sin(elevation) * np.cos(plane), -np.cos(elevation)]
+            direction = [
+                np.sin(elevation) * np.sin(plane),
+                leftward * np.sin(elevation) * np.cos(plane),
+                -np.cos(elevation),
+            ]
             upper = rotate(trunk, np.column_stack(direction))
             bend = across(rotate(trunk, np.column_stack([1 + 0 * twist, -leftward * twist, 1.2 * elevation])), upper)
             # The shoulder rises with the arm.
-            shoulder = torso + trunk[..., 1] * leftward * body.shoulder_width / 2 + trunk[..., 2] * 0.015 * elevation[:, None]
+            shoulder = (
+                torso + trunk[..., 1] * leftward * body.shoulder_width / 2 + trunk[..., 2] * 0.015 * elevation[:, None]
+            )
             elbow = shoulder + body.upper_arm * upper
             wrist = elbow + body.forearm * (np.cos(flexion)[:, None] * upper + np.sin(flexion)[:, None] * bend)
             hip = pelvis + np.array([0.0, leftward * body.hip_width / 2, 0.0])
@@ -48,7 +54,9 @@ class Gestures:
             parts = {"shoulder": shoulder, "elbow": elbow, "wrist": wrist, "hip": hip, "knee": knee}
             joints |= {f"{side}_{name}": point for name, point in parts.items()}
             joints[f"{side}_ankle"] = knee - [0.0, 0.0, body.shank]
-            segments |= arm_segments(side, joints, np.cross(bend, upper), self._hands(times) + np.array([0.9, 0.2, 0.0]))
+            segments |= arm_segments(
+                side, joints, np.cross(bend, upper), self._hands(times) + np.array([0.9, 0.2, 0.0])
+            )
         return Posture(joints, segments)
 
 

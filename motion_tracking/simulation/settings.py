@@ -10,7 +10,9 @@ from motion_tracking.core.parameters import Settings, parameter
 class SimulationSettings(Settings):
     GROUP: ClassVar[str] = "sim"
 
-    motion: str = parameter("circle", "`circle`, `reach`, `drink`, or a BVH, AMC, TRC or C3D file.")
+    motion: str = parameter(
+        "circle", "`circle`, `reach`, `drink`, `gestures` (stereo), or a BVH, AMC, TRC or C3D file."
+    )
     skeleton: str | None = parameter(None, "The ASF file of an AMC motion; looked for beside it if unset.", path=True)
     seed: int = parameter(0, "Chooses the person, the room, the sensors' errors and the noise.", bounds=(0, 2**32 - 1))
     skin_tone: int = parameter(3, "From 1, the lightest, to 6, the darkest.", bounds=(1, 6))

@@ -57,7 +57,9 @@ class StereoRig:
         self.cameras = tuple(replace(lens, projection=np.hstack([lens.matrix, shift])) for shift in shifts)
         chest = self._person.timeline.at(0).joints["torso"][2] - 0.05
         optical = turn("y", np.arctan2(_MAST_HEIGHT - chest, robot.distance)) @ LINK_FROM_OPTICAL
-        self.mounts = tuple(Transform(optical, np.array([0, side * robot.baseline / 2, _MAST_HEIGHT])) for side in (1, -1))
+        self.mounts = tuple(
+            Transform(optical, np.array([0, side * robot.baseline / 2, _MAST_HEIGHT])) for side in (1, -1)
+        )
         """``base_from_camera`` of the left and the right lens."""
 
     def odom_from_base(self, t: float) -> Transform:
@@ -84,11 +86,11 @@ class StereoRig:
             for actor, shifts in self._cast(ends):
                 first, last = (actor.at(end, shift) for end, shift in zip(ends, shifts, strict=True))
                 # The camera's own motion blurs a person as if they had moved the other way.
-                blurred = (
+                first, last = (
                     posture.transformed(view.world_from_camera @ seen_by.camera_from_world)
                     for posture, seen_by in ((first, opening), (last, closing))
                 )
-                actor.renderer.draw(scene, view, *blurred)
+                actor.renderer.draw(scene, view, first, last)
             images.append(sensor.capture(scene, t, tint))
         return images
 
@@ -102,7 +104,11 @@ class StereoRig:
         if self.robot.passer_by is not None:
             across = [_WALKING_SPEED * (t - self.robot.passer_by) for t in times]
             cast.insert(0, (self._passer_by, [np.array([_PASSAGE_X, y, 0.0]) for y in across]))
-        return [(actor, shifts) for actor, shifts in cast if abs(shifts[0][1]) < 1.2 + 1.1 * (self.robot.distance - shifts[0][0])]
+        return [
+            (actor, shifts)
+            for actor, shifts in cast
+            if abs(shifts[0][1]) < 1.2 + 1.1 * (self.robot.distance - shifts[0][0])
+        ]
 
     def _away(self, t: float) -> Array:
         if self.robot.absence is None:

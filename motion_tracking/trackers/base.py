@@ -1,10 +1,10 @@
 """What all trackers have in common."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 from motion_tracking.core.errors import InputError, suggest
-from motion_tracking.core.measurements import ColourTarget, ImuSample, Keypoints
+from motion_tracking.core.measurements import ColourTarget, Keypoints
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.pose import Pose
 from motion_tracking.core.stereo import CueImages, SkinBlobs, StereoKeypoints
@@ -18,7 +18,11 @@ class TrackerSettings(Settings):
     name: str = parameter("arm", "Which tracker runs.", choices=("arm", "upper_body"))
     method: str | None = parameter(None, "The tracker's method; its own default if unset.")
     cues: tuple[str, ...] | None = parameter(None, "The image cues to use; the method's own if unset.")
-    particles: int = parameter(1000, "Poses tried in each step; the time taken grows with it.", bounds=(100, 100_000))
+    particles: int = parameter(
+        1000,
+        "Poses tried in each step, which the time grows with. For `upper_body` the default is 400.",
+        bounds=(100, 100_000),
+    )
     seed: int = parameter(0, "The same seed and data give the same poses.", bounds=(0, 2**32 - 1))
 
 
@@ -80,8 +84,11 @@ class Tracker(Protocol):
     @property
     def angle_names(self) -> tuple[str, ...]: ...
 
-    def update(self, measurement: ImuSample | Sighting) -> Pose | None:
-        """Take one measurement; return a pose when one is due. IMU samples must hold an orientation."""
+    def prepare(self) -> None:
+        """Do now what would hold up the first step."""
+
+    def update(self, measurement: Any, /) -> Pose | None:
+        """Take a sighting of its own kind, or an IMU sample with an orientation; return a pose when one is due."""
 
     def reset(self) -> None:
         """Forget everything, as if newly made."""

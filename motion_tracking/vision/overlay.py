@@ -1,10 +1,9 @@
 """A pose drawn on the image that it came from."""
 
-from itertools import pairwise
-
 import cv2
 import numpy as np
 
+from motion_tracking.body.skeleton import bones
 from motion_tracking.core.geometry import Array
 from motion_tracking.core.pose import Pose, Status
 from motion_tracking.vision.camera import View
@@ -22,24 +21,24 @@ FARTHEST_PIXEL = 10_000
 
 def caption(pose: Pose) -> str:
     """The status and each elbow's flexion, in ASCII since neither OpenCV nor RViz draws more."""
-    elbows = [f"elbow {np.degrees(angle):.0f} deg" for name, angle in pose.angles.items() if name.endswith("elbow")]
-    return "  ".join([pose.status.name.lower(), *elbows])
+    elbows = [f"{name[0].upper()} {np.degrees(angle):.0f}" for name, angle in pose.angles.items() if "elbow" in name]
+    return pose.status.name.lower() + (f"  elbow {', '.join(elbows)} deg" if elbows else "")
 
 
 def draw_overlay(image: Array, view: View, pose: Pose) -> Array:
     """A copy of the BGR image. The pose is in the view's world frame."""
     canvas, colour = image.copy(), STATUS_COLOURS[pose.status][::-1]
-    scale = max(1.0, min(image.shape[:2]) / 480)
+    scale = max(0.6, min(image.shape[:2]) / 480)
     width = round(2 * scale)
     if pose.particles is not None:
         for pixel in filter(None, _pixels(view, pose.particles)):
             cv2.circle(canvas, pixel, round(scale), PARTICLE_COLOUR[::-1], -1)
-    joints = _pixels(view, np.array(list(pose.joints.values())).reshape(-1, 3))
+    joints = dict(zip(pose.joints, _pixels(view, np.array(list(pose.joints.values())).reshape(-1, 3)), strict=True))
     for ink, edge in (((0, 0, 0), width), (colour, 0)):
-        for near, far in pairwise(joints):
-            if near and far:
+        for parent, child in bones(joints):
+            if (near := joints[parent]) and (far := joints[child]):
                 cv2.line(canvas, near, far, ink, width + edge, cv2.LINE_AA)
-        for pixel in filter(None, joints):
+        for pixel in filter(None, joints.values()):
             cv2.circle(canvas, pixel, 2 * width + edge // 2, ink, -1, cv2.LINE_AA)
         corner = (round(10 * scale), round(26 * scale))
         cv2.putText(

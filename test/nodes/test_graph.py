@@ -70,7 +70,7 @@ def test_joint_frames_follow_the_simulated_patient_until_ctrl_c(observer, start_
     assert wait_for_exit(observer, graph) == 0
     assert len(nodes) == 6
     assert not [pid for pid in nodes if Path("/proc", pid).exists()]
-    assert float(re.search(r"r_wrist ([\d.]+) cm", graph.output().splitlines()[-1])[1]) < 6
+    assert float(re.search(r", wrist ([\d.]+) cm", graph.output().splitlines()[-1])[1]) < 6
     assert probe_video(tmp_path / "out" / "overlay.mp4").count_of_images > 60
 
 

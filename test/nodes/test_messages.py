@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 from motion_tracking import msg
 from motion_tracking.core.measurements import Blob, ColourTarget
 from motion_tracking.core.pose import Pose, Status
-from motion_tracking.nodes.support import own_messages
+from motion_tracking.nodes.support import cue_messages, pose_messages
 from motion_tracking.nodes.support.body_frames import body_links, is_body_frame
 
 TURNS = Rotation.random(2, random_state=0).as_matrix()
@@ -24,7 +24,7 @@ def sent(message):
 
 
 def test_a_pose_survives_its_message():
-    pose = own_messages.read_pose(sent(own_messages.write_pose(POSE, "base_link", "a")))
+    pose = pose_messages.read_pose(sent(pose_messages.write_pose(POSE, "base_link", "a")))
     assert (pose.stamp_ns, pose.status, pose.angles) == (POSE.stamp_ns, POSE.status, POSE.angles)
     np.testing.assert_equal((pose.joints, pose.covariances), (POSE.joints, POSE.covariances))
     np.testing.assert_allclose(list(pose.rotations.values()), TURNS, atol=1e-12)
@@ -41,12 +41,12 @@ def test_the_chain_of_frames_leads_to_each_joint():
 
 def test_a_blob_that_is_not_finite_is_left_out():
     good, bad = Blob(1, 2, 3, 0.5), Blob(np.nan, 2, 3, 0.5)
-    message = sent(own_messages.write_detection(ColourTarget(5, "skin", bad, (bad, good), good), "camera"))
-    assert own_messages.read_detection(message) == ColourTarget(5, "skin", None, (good,), good)
+    message = sent(cue_messages.write_detection(ColourTarget(5, "skin", bad, (bad, good), good), "camera"))
+    assert cue_messages.read_detection(message) == ColourTarget(5, "skin", None, (good,), good)
 
 
 def test_another_detector_needs_to_give_only_names_pixels_and_confidences():
     message = msg.Keypoints(keypoints=[msg.Keypoint(name="r_wrist", x=3.0, y=4.0, confidence=0.9)])
-    keypoints = own_messages.read_detection(sent(message))
+    keypoints = cue_messages.read_detection(sent(message))
     assert (keypoints.usable(), keypoints.pixels.tolist(), keypoints.positions) == ({"r_wrist": 0}, [[3, 4]], None)
-    assert own_messages.read_detection(sent(msg.Keypoints())).usable() == {}
+    assert cue_messages.read_detection(sent(msg.Keypoints())).usable() == {}

@@ -1,7 +1,6 @@
 """A graph's description as actions for ``ros2 launch``."""
 
 import tempfile
-from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +9,23 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from motion_tracking.graphs.arguments import ARGUMENTS
+from motion_tracking.graphs.assembly import describe
 from motion_tracking.graphs.description import Graph
 from motion_tracking.graphs.desktop import find_rviz, rviz_environment
 from motion_tracking.graphs.settings import ALL_GROUPS
 from motion_tracking.pipeline.configuration import write_settings
 
 
-def launch_description(describe: Callable[[Mapping[str, str]], Graph]) -> LaunchDescription:
+def launch_description(graph_name: str) -> LaunchDescription:
     folder = tempfile.TemporaryDirectory(prefix="motion_tracking_")
 
     def actions(context: LaunchContext) -> list[Any]:
         # A launch file that includes this one shares its own arguments too.
         prefixes = tuple(f"{group.GROUP}." for group in ALL_GROUPS)
         given = context.launch_configurations
-        graph = describe({name: given[name] for name in given if name in ARGUMENTS or name.startswith(prefixes)})
+        graph = describe(
+            graph_name, {name: given[name] for name in given if name in ARGUMENTS or name.startswith(prefixes)}
+        )
         nodes = [_node(graph, name, Path(folder.name, f"{name}.yaml")) for name in graph.nodes]
         return nodes + ([_rviz(graph, Path(folder.name))] if graph.rviz_config else [])
 

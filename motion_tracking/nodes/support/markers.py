@@ -1,6 +1,7 @@
 """A pose as RViz markers."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from builtin_interfaces.msg import Duration
@@ -8,6 +9,7 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from motion_tracking.body.skeleton import bones
 from motion_tracking.core.geometry import Array
 from motion_tracking.core.pose import Pose
 from motion_tracking.nodes.support.standard_messages import ros_messages
@@ -19,19 +21,24 @@ TRAIL_COLOUR = (230, 120, 255)
 TEXT_HEIGHT = 0.045
 
 
-def pose_markers(pose: Pose, trail: Iterable[Array], frame_id: str) -> MarkerArray:
+def pose_markers(pose: Pose, trail: Sequence[Pose], frame_id: str) -> MarkerArray:
     """Always the same markers, one in each namespace; those with nothing to show are deleted."""
-    joints, colour, path = list(pose.joints.values()), STATUS_COLOURS[pose.status], list(trail)
+    joints, colour = list(pose.joints.values()), STATUS_COLOURS[pose.status]
+    wrists = [name for name in pose.joints if name.endswith("wrist")]
+    path = [end.joints[wrist] for step in pairwise(trail) for wrist in wrists for end in step]
+    above = pose.joints.get("head", joints[0]) + np.array([0, 0, 0.15]) if joints else None
     particles = [] if pose.particles is None else list(pose.particles)
     status = _marker("status", Marker.TEXT_VIEW_FACING, colour, TEXT_HEIGHT, [])
     # For text, scale.x is the width of a space.
     status.action, status.text, status.scale.x = Marker.ADD, caption(pose), TEXT_HEIGHT / 3
-    status.pose.position = ros_messages.vector(joints[0] + np.array([0, 0, 0.15]) if joints else None, "Point")
+    status.pose.position = ros_messages.vector(above, "Point")
     markers = [
         _marker("joints", Marker.SPHERE_LIST, colour, 0.05, joints),
-        _marker("bones", Marker.LINE_STRIP, colour, 0.025, joints),
+        _marker(
+            "bones", Marker.LINE_LIST, colour, 0.025, [pose.joints[end] for bone in bones(pose.joints) for end in bone]
+        ),
         _marker("particles", Marker.POINTS, PARTICLE_COLOUR, 0.006, particles),
-        _marker("trail", Marker.LINE_STRIP, TRAIL_COLOUR, 0.005, path if len(path) > 1 else []),
+        _marker("trail", Marker.LINE_LIST, TRAIL_COLOUR, 0.005, path),
         status,
     ]
     header = ros_messages.header(pose.stamp_ns, frame_id)

@@ -1,7 +1,8 @@
 """Subscribing to the sensors' topics."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -9,11 +10,12 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from motion_tracking.core.errors import InputError
-from motion_tracking.formats.messages import read_camera
-from motion_tracking.formats.recording import COMPRESSED_TOPIC, IMAGE_TOPIC, INFO_TOPIC
+from motion_tracking.formats.messages import read_camera, read_frame_id
+from motion_tracking.formats.recording import CAMERA, STEREO, CameraTopics
 from motion_tracking.graphs.settings import InputSettings
 from motion_tracking.nodes.support.base import TrackingNode
-from motion_tracking.pipeline.viewpoint import Viewpoint
+from motion_tracking.pipeline.parts import is_stereo
+from motion_tracking.pipeline.viewpoint import NO_BASELINE, Viewpoint
 
 POSE_TOPIC = "pose"
 PARTICLES_TOPIC = "particles"
@@ -61,17 +63,25 @@ class Intake:
 class ImageSubscription:
     """Raw and compressed images; where a driver publishes both, the raw ones. With depth 1, the newest wins."""
 
-    def __init__(self, node: TrackingNode, callback: Callable[[Any], None], depth: int, *, serialized: bool = False):
+    def __init__(
+        self,
+        node: TrackingNode,
+        camera: CameraTopics,
+        callback: Callable[[Any], None],
+        depth: int,
+        *,
+        serialized: bool = False,
+    ) -> None:
         self._callback = callback
         self._raw_at = -RAW_MISSED_AFTER
         wanted, qos = InputSettings.from_values(node.values).images, sensor_qos(node, depth)
         if wanted != "compressed":
-            node.create_subscription(Image, IMAGE_TOPIC, self._take_raw, qos, raw=serialized)
+            node.create_subscription(Image, camera.image, self._take_raw, qos, raw=serialized)
         if wanted != "raw":
-            topic = node.resolve_topic_name(COMPRESSED_TOPIC)
+            topic = node.resolve_topic_name(camera.compressed)
             # As in image_transport, remapping the raw topic takes the compressed one along.
-            if topic == node.resolve_topic_name(COMPRESSED_TOPIC, only_expand=True):
-                topic = node.resolve_topic_name(IMAGE_TOPIC) + "/compressed"
+            if topic == node.resolve_topic_name(camera.compressed, only_expand=True):
+                topic = node.resolve_topic_name(camera.image) + "/compressed"
             node.create_subscription(CompressedImage, topic, self._take_compressed, qos, raw=serialized)
 
     @property
@@ -88,16 +98,31 @@ class ImageSubscription:
 
 
 class CalibrationSubscription:
-    """Keeps a viewpoint's camera up to date."""
+    """Keeps a viewpoint's cameras up to date."""
 
-    def __init__(self, node: TrackingNode, viewpoint: Viewpoint) -> None:
+    def __init__(self, node: TrackingNode, viewpoint: Viewpoint, cameras: Sequence[CameraTopics]) -> None:
         self._viewpoint = viewpoint
-        self._topic = node.resolve_topic_name(INFO_TOPIC)
-        self.problem: str | None = f"there is no calibration on {self._topic}"
-        node.create_subscription(CameraInfo, INFO_TOPIC, self._take, sensor_qos(node, 10))
+        self._topics = [node.resolve_topic_name(camera.info) for camera in cameras]
+        self._problems: list[str | None] = [f"there is no calibration on {topic}" for topic in self._topics]
+        for side, camera in enumerate(cameras):
+            node.create_subscription(CameraInfo, camera.info, partial(self._take, side), sensor_qos(node, 10))
 
-    def _take(self, message: CameraInfo) -> None:
+    @property
+    def problem(self) -> str | None:
+        lacks_baseline = len(self._topics) == 2 and self._viewpoint.stereo_camera() is None
+        return next(filter(None, self._problems), NO_BASELINE if lacks_baseline else None)
+
+    def _take(self, side: int, message: CameraInfo) -> None:
+        camera = None
         try:
-            self._viewpoint.camera, self.problem = read_camera(message), None
+            camera, self._problems[side] = read_camera(message), None
         except InputError as error:
-            self._viewpoint.camera, self.problem = None, f"{self._topic}: {error}"
+            self._problems[side] = f"{self._topics[side]}: {error}"
+        self._viewpoint.set_camera(side, camera)
+        if side:
+            self._viewpoint.camera_frames[side] = read_frame_id(message)
+
+
+def cameras_of(node: TrackingNode) -> Sequence[CameraTopics]:
+    """Those of the tracker that ``tracker.name`` chooses."""
+    return STEREO if is_stereo(node.values) else (CAMERA,)

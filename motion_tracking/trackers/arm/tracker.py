@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from motion_tracking.core.errors import InputError, suggest
 from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.core.pose import Pose, Status
 from motion_tracking.inertial.integration import ImuIntegrator
@@ -10,7 +9,7 @@ from motion_tracking.trackers.arm.estimate import ANGLES, JOINTS, ArmMethod
 from motion_tracking.trackers.arm.fused.method import Fused
 from motion_tracking.trackers.arm.papers.method import PAPERS, PaperMethod
 from motion_tracking.trackers.arm.settings import ArmSettings
-from motion_tracking.trackers.base import Sighting, TrackerSettings
+from motion_tracking.trackers.base import Sighting, TrackerSettings, chosen_cues, chosen_method
 
 METHODS = ("fused", *PAPERS)
 CUES = ("keypoints", "colour")
@@ -28,13 +27,14 @@ class ArmTracker:
     _unseen: float
 
     def __init__(self, tracker: TrackerSettings, settings: ArmSettings) -> None:
-        self.method = (tracker.method or METHODS[0]).lower()
-        if self.method not in METHODS:
-            raise InputError(f"the arm tracker has no method '{tracker.method}'; {suggest(self.method, METHODS)}")
-        self.cues = _checked_cues(self.method, tracker.cues)
+        self.method = chosen_method(tracker, METHODS)
+        self.cues = chosen_cues(tracker, CUES, CUES if self.method == "fused" else ("colour",))
         self.joint_names, self.angle_names = settings.named(JOINTS), settings.named(ANGLES)
         self._tracker, self._settings = tracker, settings
         self.reset()
+
+    def prepare(self) -> None:
+        """It has nothing to compile."""
 
     def reset(self) -> None:
         self._rng = np.random.default_rng(self._tracker.seed)
@@ -76,15 +76,3 @@ class ArmTracker:
         if self.method != "fused":
             self._method = PaperMethod(self.method, self._settings, self._method, count, self._rng)
         self._waiting, self._has_estimated, self._unseen = waiting, False, HIDDEN_AFTER
-
-
-def _checked_cues(method: str, wanted: tuple[str, ...] | None) -> tuple[str, ...]:
-    if wanted is None:
-        return CUES if method == "fused" else ("colour",)
-    names = [{"color": "colour"}.get(cue.lower(), cue.lower()) for cue in wanted]
-    for name in names:
-        if name not in CUES:
-            raise InputError(f"the arm tracker has no cue '{name}'; {suggest(name, CUES)}")
-    if not names:
-        raise InputError(f"the arm tracker needs a cue: {', '.join(CUES)}")
-    return tuple(cue for cue in CUES if cue in names)

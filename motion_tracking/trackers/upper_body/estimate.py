@@ -14,7 +14,9 @@ ANGLE_NAMES = tuple(f"{side}_{angle}" for side in "lr" for angle in ("y_shoulder
 DISPLAYED_PARTICLES = 75
 
 
-def first_particles(point: body.Point, position: Array, facing: float, count: int, rng: np.random.Generator) -> Particles:
+def first_particles(
+    point: body.Point, position: Array, facing: float, count: int, rng: np.random.Generator
+) -> Particles:
     """People of average size with this point of the trunk about here, and their arms anywhere but mostly low."""
     usual, spread = np.zeros(body.DIMENSIONS), np.zeros(body.DIMENSIONS)
     usual[body.TRUNK_COLUMNS] = 0, 0, 0, facing, 0, 0, body.USUAL_WIDTH, body.USUAL_NECK
@@ -36,7 +38,9 @@ def pose_of(particles: Particles, stamp_ns: int, status: Status) -> Pose:
     for side in body.SIDES:
         shoulder_swing, elbow_swing = mean[side.swings].reshape(2, 2)
         upper, lower = arm.segment_rotations(arm.MID_RANGE.tilted(shoulder_swing), elbow_swing, side.sign)
-        rotations |= {f"{side.prefix}_{j}": trunk @ r for j, r in (("shoulder", upper), ("elbow", lower), ("wrist", lower))}
+        rotations |= {
+            f"{side.prefix}_{j}": trunk @ r for j, r in (("shoulder", upper), ("elbow", lower), ("wrist", lower))
+        }
         angles += [*arm.shoulder_angles(upper, side.sign), float(np.hypot(*elbow_swing))]
     clouds = {name: points[:, body.Point[name.upper()]] for name in JOINT_NAMES}
     lengths = (mean[body.LEFT.lengths] + mean[body.RIGHT.lengths]) / 2

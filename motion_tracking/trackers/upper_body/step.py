@@ -17,7 +17,7 @@ from motion_tracking.vision.camera import View
 # The paper's 5 cm and 0.2 rad are for its five steps a second.
 PAPER_STEP, SHIFT, TURN = 0.2, 0.05, 0.2
 GROWTH = K("gr", 0.008)
-TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN * K("tp",0.5), TURN / 2, GROWTH, GROWTH])
+TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN * K("tp", 0.5), TURN / 2, GROWTH, GROWTH])
 ARM_STEPS = np.array([TURN * K("at", 1.5)] * 4 + [GROWTH] * 2)
 UNGUIDED_SHARE = 0.15
 TARGET_SLACK = K("tsl", 0.015)
@@ -87,7 +87,12 @@ class BodyStep:
         shoulders = moved[:, body.POSITION] + axes[:, 1] * moved[:, body.WIDTH, None] / 2
         points = shoulders[:, None] + body.arm_offsets(moved, side) @ axes
         reach = 0.03 + HAND_SPEED * self.elapsed
-        trusts = np.array([t.trust * (0.2 + np.exp(-norm(t.position - points[:, end].mean(axis=0)) / (2 * reach))) for end, t in options])
+        trusts = np.array(
+            [
+                t.trust * (0.2 + np.exp(-norm(t.position - points[:, end].mean(axis=0)) / (2 * reach)))
+                for end, t in options
+            ]
+        )
         bounds = np.cumsum(trusts) / (trusts.sum() + 1e-12) * (1 - UNGUIDED_SHARE)
         choices = np.searchsorted(bounds, ndtr(noise[:, 0]))
 
@@ -110,5 +115,5 @@ class BodyStep:
     def _pulled(self, points: Array, target: Target, shift: float) -> Array:
         """A Kalman update of points that move by ``shift`` in one of the paper's steps."""
         variance = shift**2 * self.elapsed / PAPER_STEP
-        gain = variance * np.linalg.inv(target.covariance + (variance + K("pv",0.01)**2) * np.eye(3))
+        gain = variance * np.linalg.inv(target.covariance + (variance + K("pv", 0.01) ** 2) * np.eye(3))
         return np.asarray(points + (target.position - points) @ gain)

@@ -12,7 +12,7 @@ from motion_tracking.filters.strategies import STRATEGIES
 from motion_tracking.trackers.base import StereoSighting, TrackerSettings, chosen_cues, chosen_method
 from motion_tracking.trackers.upper_body.cues.base import Bodies, Cue, Target
 from motion_tracking.trackers.upper_body.cues.blobs import BlobCue
-from motion_tracking.trackers.upper_body.cues.images import Appearance, EdgeCue, HistogramCue, SkinCue
+from motion_tracking.trackers.upper_body.cues.images import Appearance, EdgeCue, HistogramCue, SkinCue, compile_kernels
 from motion_tracking.trackers.upper_body.cues.keypoints import KeypointCue
 from motion_tracking.trackers.upper_body.estimate import ANGLE_NAMES, first_particles, pose_of
 from motion_tracking.trackers.upper_body.settings import UpperBodySettings
@@ -37,6 +37,9 @@ class UpperBodyTracker:
         self._tracker, self._settings = tracker, settings
         self.reset()
 
+    def prepare(self) -> None:
+        compile_kernels()
+
     def reset(self) -> None:
         self._rng = np.random.default_rng(self._tracker.seed)
         self._particles: Particles | None = None
@@ -46,7 +49,7 @@ class UpperBodyTracker:
     def update(self, sighting: StereoSighting) -> Pose:
         stamp_ns = sighting.stamp_ns
         elapsed, self._stamp_ns = to_seconds(stamp_ns - self._stamp_ns), stamp_ns
-        if self._particles is not None and to_seconds(stamp_ns - self._seen_ns) > max(self._settings.lost_after, 0):
+        if self._particles is not None and to_seconds(stamp_ns - self._seen_ns) > self._settings.lost_after:
             self._particles, self._appearance, self._waiting = None, Appearance(), Status.LOST
         points = None if self._particles is None else body.body_points(self._particles.mean()[None])[0]
         blobs, keypoints = _sightings(sighting, points)
@@ -59,7 +62,7 @@ class UpperBodyTracker:
             self._seen_ns = stamp_ns
 
         step = self._step(sighting, self._particles.mean()[body.POSITION], blobs, keypoints)
-        for step.elapsed in steps:  # noqa: B020
+        for step.elapsed in steps:
             self._particles = STRATEGIES[self.method](self._particles, step)
         for cue in step.cues:
             if isinstance(cue, HistogramCue):
@@ -67,7 +70,9 @@ class UpperBodyTracker:
         is_seen = to_seconds(stamp_ns - self._seen_ns) < HIDDEN_AFTER
         return pose_of(self._particles, stamp_ns, Status.TRACKING if is_seen else Status.DEGRADED)
 
-    def _start(self, sighting: StereoSighting, blobs: BlobCue | None, keypoints: KeypointCue | None) -> Particles | None:
+    def _start(
+        self, sighting: StereoSighting, blobs: BlobCue | None, keypoints: KeypointCue | None
+    ) -> Particles | None:
         shoulders = [keypoints.target(f"{side}_shoulder") for side in "lr"] if keypoints else [None]
         if blobs and blobs.face:
             point, position = body.Point.FACE, blobs.face.position
@@ -77,7 +82,9 @@ class UpperBodyTracker:
             return None
         return first_particles(point, position, _toward_cameras(sighting, position), self._tracker.particles, self._rng)
 
-    def _step(self, sighting: StereoSighting, torso: Array, blobs: BlobCue | None, keypoints: KeypointCue | None) -> BodyStep:
+    def _step(
+        self, sighting: StereoSighting, torso: Array, blobs: BlobCue | None, keypoints: KeypointCue | None
+    ) -> BodyStep:
         cues: list[Cue] = self._image_cues(sighting, torso)
         anchors: list[tuple[body.Point, Target | None]] = []
         arms = ArmTargets(), ArmTargets()
@@ -97,14 +104,21 @@ class UpperBodyTracker:
         if sighting.images is None or not (images := sighting.images.views):
             return []
         depths = [max(float(view.depth(torso)), 0.4) for view in sighting.views]
-        cues: list[Cue] = [cue(images, depths) for name, cue in (("edges", EdgeCue), ("skin", SkinCue)) if name in self.cues]
+        cues: list[Cue] = [
+            cue(images, depths) for name, cue in (("edges", EdgeCue), ("skin", SkinCue)) if name in self.cues
+        ]
         return cues + ([HistogramCue(images, self._appearance)] if "histograms" in self.cues else [])
 
 
 def _sightings(sighting: StereoSighting, points: Array | None) -> tuple[BlobCue | None, KeypointCue | None]:
     """Blobs and keypoints, unless they are those of someone other than the person at ``points``."""
     blobs = BlobCue(sighting.blobs, sighting.views[0].world_from_camera) if sighting.blobs else None
-    if blobs and blobs.face and points is not None and norm(blobs.face.position - points[body.Point.FACE]) > FARTHEST_FACE:
+    if (
+        blobs
+        and blobs.face
+        and points is not None
+        and norm(blobs.face.position - points[body.Point.FACE]) > FARTHEST_FACE
+    ):
         blobs = None
     if sighting.keypoints is None or not sighting.keypoints.views:
         return blobs, None

@@ -1,2 +1,4 @@
-import json, os
+import json
+import os
+
 K = json.loads(os.environ.get("K", "{}")).get

@@ -84,7 +84,7 @@ def _blob(meeting: Meeting, confidence: float) -> SkinBlob:
 
 
 class HandLabels:
-    """A hand is a trusted blob near where it last was, and at first on its own side of a person who faces the camera."""
+    """A hand is a trusted blob near where it last was, at first on its own side of one who faces the camera."""
 
     def __init__(self) -> None:
         self._offsets: dict[BodyPart, Array] = {}

@@ -50,7 +50,7 @@ class HeadTracker:
     def outline(self, index: int) -> Blob | None:
         """Where the face is in a view, seen or not."""
         followed = self._followed[index]
-        return followed and Blob(*followed.pixel, followed.size, float(followed.is_seen))
+        return Blob(followed.pixel[0], followed.pixel[1], followed.size, float(followed.is_seen)) if followed else None
 
     @property
     def position(self) -> Array | None:
@@ -96,7 +96,9 @@ class HeadTracker:
         if self._position is None:
             return True
         depth = FACE_BOX * view.camera.focal_length / face.size
-        sideways = norm(view.centre + view.ray(np.array([face.x, face.y])) * view.depth(self._position) - self._position)
+        sideways = norm(
+            view.centre + view.ray(np.array([face.x, face.y])) * view.depth(self._position) - self._position
+        )
         return bool(abs(np.log(depth / view.depth(self._position))) < 0.3 and sideways < 0.5 + FASTEST * self._unseen)
 
     def _anchor(self, views: Sequence[View], images: Sequence[Array]) -> None:
@@ -117,11 +119,14 @@ class HeadTracker:
         other = self._followed[1 - index]
         if narrow or (self.faces[1 - index] is None and likeness > 0.4 and not (other and other.is_seen)):
             size = face.size * depth / pair[1].depth(point) * pair[1].camera.focal_length / pair[0].camera.focal_length
-            self.faces[1 - index] = Blob(*np.nan_to_num(pair[1].project(point)), float(size), likeness)
+            x, y = np.nan_to_num(pair[1].project(point))
+            self.faces[1 - index] = Blob(x, y, float(size), likeness)
         for i, (seen, image) in enumerate(zip(self.faces, images, strict=True)):
             if seen:
                 centre = np.array([seen.x, seen.y])
-                self._followed[i] = _Followed(centre, seen.size, _picture(image, centre, 1.1 * seen.size), _colour(image, centre, seen.size))
+                self._followed[i] = _Followed(
+                    centre, seen.size, _picture(image, centre, 1.1 * seen.size), _colour(image, centre, seen.size)
+                )
         self._unconfirmed = 0.0
 
     def _locate(self, views: Sequence[View], images: Sequence[Array]) -> Meeting | None:
@@ -133,7 +138,9 @@ class HeadTracker:
                 if not is_narrow(views, meeting.point):
                     return meeting
                 depth = float(views[0].depth(meeting.point))
-                depth = best_depth(views, images, left.pixel, 0.45 * left.size, depths_between(0.85 * depth, 1.2 * depth, 15))[0]
+                depth = best_depth(
+                    views, images, left.pixel, 0.45 * left.size, depths_between(0.85 * depth, 1.2 * depth, 15)
+                )[0]
                 pixels = [left.pixel, views[1].project(views[0].centre + depth * views[0].ray(left.pixel))]
                 return triangulate(views, pixels, 0.15)
         if not seen:
@@ -145,7 +152,11 @@ class HeadTracker:
         return along_ray(view, followed.pixel, depth, 0.02, 0.1 * depth)
 
     def _is_near_last(self, point: Array) -> bool:
-        return self._position is None or any(self.faces) or bool(norm(point - self._position) < 0.2 + FASTEST * self._unseen)
+        return (
+            self._position is None
+            or any(self.faces)
+            or bool(norm(point - self._position) < 0.2 + FASTEST * self._unseen)
+        )
 
 
 def _follow(followed: _Followed, image: Array, expected: Array, elapsed: float) -> None:

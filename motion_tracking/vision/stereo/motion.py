@@ -37,12 +37,16 @@ class MotionMask:
             change = cv2.absdiff(image, previous)
         else:
             history = cv2.warpPerspective(history, self.homography, size)
-            previous = cv2.warpPerspective(previous, self.homography, size, image.copy(), borderMode=cv2.BORDER_TRANSPARENT)
+            previous = cv2.warpPerspective(
+                previous, self.homography, size, image.copy(), borderMode=cv2.BORDER_TRANSPARENT
+            )
             # No homography is exact at every depth, so a pixel may match any of its neighbours.
             darkest, brightest = cv2.erode(previous, _NEIGHBOURS), cv2.dilate(previous, _NEIGHBOURS)
             change = cv2.max(cv2.subtract(darkest, image), cv2.subtract(image, brightest))
         blue, green, red = cv2.split(change)
-        moving = cv2.threshold(cv2.blur(cv2.max(blue, cv2.max(green, red)), (3, 3)), THRESHOLD, 255, cv2.THRESH_BINARY)[1]
+        moving = cv2.threshold(cv2.blur(cv2.max(blue, cv2.max(green, red)), (3, 3)), THRESHOLD, 255, cv2.THRESH_BINARY)[
+            1
+        ]
         faded = cv2.convertScaleAbs(history, beta=-0.5, alpha=float(np.exp(-elapsed / FADE)))
         self._history = cv2.max(faded, cv2.dilate(moving, _NEIGHBOURS))
         return self._history

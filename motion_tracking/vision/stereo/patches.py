@@ -15,7 +15,12 @@ _WINDOW = np.exp(-1.5 * (_GRID**2).sum(axis=1))
 
 
 def best_depth(
-    views: Sequence[View], images: Sequence[Array], pixel: Array, radius: float, depths: Array, skin: Array | None = None
+    views: Sequence[View],
+    images: Sequence[Array],
+    pixel: Array,
+    radius: float,
+    depths: Array,
+    skin: Array | None = None,
 ) -> tuple[float, float]:
     """The depth at which a patch of the first view looks most alike in the second, and that correlation.
 

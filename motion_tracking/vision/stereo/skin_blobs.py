@@ -41,7 +41,9 @@ class SkinBlobDetector:
         head = self._head.update(views, colours, self._motions, elapsed)
         images = tuple(
             CueImage(view.camera.matrix, colour, skin.probability(colour, _mask(motion), face), motion)
-            for view, colour, motion, skin, face in zip(views, colours, motions, self._skins, self._head.faces, strict=True)
+            for view, colour, motion, skin, face in zip(
+                views, colours, motions, self._skins, self._head.faces, strict=True
+            )
         )
         blobs = [SkinBlob(BodyPart.HEAD, head.point, head.covariance, 1.0)] if head else []
         if (face := self._head.position) is None:
@@ -70,7 +72,9 @@ class SkinBlobDetector:
         spots = []
         for index, (view, image) in enumerate(zip(views, images, strict=True)):
             radius = HAND_RADIUS * view.camera.focal_length / (HANDS_NEARER * float(view.depth(face)))
-            spots.append(find_spots(_without_head(image.skin, self._head.outline(index)), image.motion, max(radius, 1.5)))
+            spots.append(
+                find_spots(_without_head(image.skin, self._head.outline(index)), image.motion, max(radius, 1.5))
+            )
         return match_spots(views, images, spots, face)
 
 

@@ -26,13 +26,16 @@ class BlobCue:
             return Target(world_from_left.apply(position), turn @ covariance @ turn.T, trust)
 
         head, others = blobs.head, [blob for blob in blobs.blobs if blob.label != BodyPart.HEAD]
-        self.face = head and target(head.position, head.covariance, 1.0)
+        self.face = target(head.position, head.covariance, 1.0) if head else None
         self._others = [target(blob.position, blob.covariance, blob.confidence) for blob in others]
         self._labels = [blob.label for blob in others]
 
     def hands(self, partition: int) -> list[Target]:
         hints = {HAND_LABELS[partition]: 1.0, BodyPart.OTHER: 0.5}
-        return [blob._replace(trust=blob.trust * hints.get(label, 0.3)) for blob, label in zip(self._others, self._labels, strict=True)]
+        return [
+            blob._replace(trust=blob.trust * hints.get(label, 0.3))
+            for blob, label in zip(self._others, self._labels, strict=True)
+        ]
 
     def log_likelihood(self, bodies: Bodies, partition: int) -> Array | float:
         points = bodies.points

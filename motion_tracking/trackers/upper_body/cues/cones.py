@@ -27,13 +27,11 @@ def _is_hidden(x: float, y: float, z: float, body: Array, ends: Array, radii: Ar
 
 
 @njit(cache=True, fastmath=True)
-def sample_cone(
-    seen: Array, ends: Array, radii: Array, cone: int, spots: Array, matrix: Array, image: Array, hiders: int
-) -> Array:
+def sample_cone(seen: Array, ends: Array, radii: Array, cone: int, spots: Array, matrix: Array, image: Array) -> Array:
     """(n, spots) values of an (directions, height, width) image; -1 for a spot that is hidden or out of view.
 
     A spot is its share of the way along the cone, its offset across it in radii, and how much nearer than the axis
-    it is. The layer is that of the cone's direction. Only the first ``hiders`` cones hide anything.
+    it is. The layer is that of the cone's direction.
     """
     values = np.full((len(seen), len(spots)), -1.0)
     layers, height, width = image.shape
@@ -50,6 +48,6 @@ def sample_cone(
             x, y = body[a, 0] + share * dx - offset * dy, body[a, 1] + share * dy + offset * dx
             column, row = matrix[0, 0] * x + matrix[0, 2] + 0.5, matrix[1, 1] * y + matrix[1, 2] + 0.5
             if 0 <= column < width and 0 <= row < height:  # noqa: SIM102 - the dearer test stands apart
-                if not _is_hidden(x, y, z - spots[spot, 2], body, ends[:hiders], radii, cone):
+                if not _is_hidden(x, y, z - spots[spot, 2], body, ends, radii, cone):
                     values[index, spot] = image[layer, int(row), int(column)]
     return values

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from motion_tracking.body.upper_body import ARM_CONES, CONES, HAND_CONES, TRUNK_CONES, Cone
+from motion_tracking.body.upper_body import ARM_CONES, CONES, HAND_CONES, TRUNK_CONES, Cone, Point
 from motion_tracking.core.geometry import Array
 from motion_tracking.core.stereo import CueImage
 from motion_tracking.trackers.upper_body.cues.base import CONE_ENDS, CONE_RADII, TRUNK, Bodies
@@ -31,8 +31,13 @@ _PATCH = np.array([(share, side, 0.03) for share in (0.3, 0.43, 0.57, 0.7) for s
 _MIDDLE, _END = np.array([[0.5, 0.0, 0.06]]), np.array([[1.0, 0.0, 0.04]])
 
 
+def compile_kernels() -> None:
+    """It takes seconds the first time on a machine, and then comes from Numba's cache."""
+    sample_cone(np.ones((1, len(Point), 3)), CONE_ENDS, CONE_RADII, 0, _END, np.eye(3), np.ones((1, 2, 2), np.float32))
+
+
 def _sampled(seen: Array, cone: Cone, spots: Array, view: CueImage, layers: Array) -> Array:
-    return np.asarray(sample_cone(seen, CONE_ENDS, CONE_RADII, CONES.index(cone), spots, view.matrix, layers, len(CONES)))
+    return np.asarray(sample_cone(seen, CONE_ENDS, CONE_RADII, CONES.index(cone), spots, view.matrix, layers))
 
 
 def _distances(mask: Array, pixels: float) -> Array:
@@ -96,7 +101,9 @@ class SkinCue:
         self._layers = []
         for image, depth in zip(images, depths, strict=True):
             scale = image.matrix[0, 0] / depth
-            likely = cv2.threshold(cv2.blur(image.skin, (int(0.03 * scale) | 1,) * 2), LIKELY_SKIN, 255, cv2.THRESH_BINARY)[1]
+            likely = cv2.threshold(
+                cv2.blur(image.skin, (int(0.03 * scale) | 1,) * 2), LIKELY_SKIN, 255, cv2.THRESH_BINARY
+            )[1]
             self._layers.append(_distances(likely, SKIN_RANGE * scale)[None])
 
     def log_likelihood(self, bodies: Bodies, partition: int) -> Array:

@@ -38,7 +38,8 @@ class KeypointCue:
             shoulders = [row for name, row in self._rows[index].items() if name.endswith("shoulder")]
             if not shoulders or (
                 torso is not None
-                and norm(self._rays[index][shoulders].mean(axis=0) - view.normalised(torso)) * view.depth(torso) > SOMEONE_ELSE
+                and norm(self._rays[index][shoulders].mean(axis=0) - view.normalised(torso)) * view.depth(torso)
+                > SOMEONE_ELSE
             ):
                 self._rows[index] = {}
         self._is_narrow = torso is not None and is_narrow(views, torso)
@@ -72,7 +73,12 @@ class KeypointCue:
                 total += heavy_tailed(dot(errors[-1], errors[-1]) / sigma**2)
                 if found.positions is not None and (parent := PARENTS.get(name, "")) in rows:
                     guessed = np.nan_to_num(found.positions[rows[name], 2] - found.positions[rows[parent], 2])
-                    total += heavy_tailed(((seen[:, point, 2] - seen[:, Point[parent.upper()], 2] - guessed) / DEPTH_SIGMA) ** 2) / 2
+                    total += (
+                        heavy_tailed(
+                            ((seen[:, point, 2] - seen[:, Point[parent.upper()], 2] - guessed) / DEPTH_SIGMA) ** 2
+                        )
+                        / 2
+                    )
             if self._is_narrow and len(errors) == 2:
                 total += heavy_tailed(dot(errors[0] - errors[1], errors[0] - errors[1]) / DISPARITY_SIGMA**2)
         return total

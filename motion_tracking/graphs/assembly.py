@@ -1,4 +1,4 @@
-"""The ``arm_rehab`` graph: a camera and one IMU, the cues, fusion and the visualizer."""
+"""Puts a graph together: its sources, the detectors of its cues, fusion and the visualizer."""
 
 import re
 import time
@@ -10,30 +10,32 @@ from typing import Any
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.resources import resource_path
 from motion_tracking.graphs import preflight
-from motion_tracking.graphs.arguments import ARGUMENTS
+from motion_tracking.graphs.arguments import ARGUMENTS, GRAPHS
 from motion_tracking.graphs.description import Graph
 from motion_tracking.graphs.desktop import find_rviz, has_display
 from motion_tracking.graphs.settings import ALL_GROUPS
 from motion_tracking.pipeline.configuration import SIM_TIME, checked, read_settings
-from motion_tracking.pipeline.parts import make_tracker
+from motion_tracking.pipeline.parts import detectors_for, is_stereo
 
 FILE_LEAD = 6.0
 """Seconds that the nodes get to start before a video and a log begin to play."""
 
 
-def describe(given: Mapping[str, str]) -> Graph:
+def describe(graph_name: str, given: Mapping[str, str]) -> Graph:
     """The graph for these launch arguments and dotted settings. What would stop a node is refused here, once."""
     arguments = {name: given.get(name) or argument.default for name, argument in ARGUMENTS.items()}
-    values = read_settings(resource_path("config", "arm_rehab.yaml"), ALL_GROUPS)
+    values = read_settings(resource_path("config", f"{graph_name}.yaml"), ALL_GROUPS)
     if arguments["config"]:
         values |= read_settings(Path(arguments["config"]).expanduser(), ALL_GROUPS)
     typed = {name: value for name, value in given.items() if "." in name}
     typed |= {item.setting: arguments[name] for name, item in ARGUMENTS.items() if item.setting and arguments[name]}
     values |= checked(typed, ALL_GROUPS)
+    if values.setdefault("tracker.name", GRAPHS[graph_name]) != GRAPHS[graph_name]:
+        raise InputError(f"the graph {graph_name} runs the tracker {GRAPHS[graph_name]}, not {values['tracker.name']}")
 
     sources, implied = _sources(arguments["source"], values)
     values = implied | values
-    consumers = [*make_tracker(values).cues, "fusion", "visualizer"]
+    consumers = [*detectors_for(values), "fusion", "visualizer"]
     consumers += ["recorder"] if values.get("record.path") else []
     values["replay.wait_for"] = tuple(consumers)
 
@@ -52,7 +54,7 @@ def describe(given: Mapping[str, str]) -> Graph:
         values=values,
         namespace=_namespace(arguments["namespace"]),
         use_sim_time=bool(values.get("use_sim_time", "replay" in sources)) if sim_time is None else sim_time,
-        rviz_config=resource_path("rviz", "arm_rehab.rviz") if rviz else None,
+        rviz_config=resource_path("rviz", f"{graph_name}.rviz") if rviz else None,
     )
     preflight.check(graph)
     return graph
@@ -61,6 +63,8 @@ def describe(given: Mapping[str, str]) -> Graph:
 def _sources(source: str, values: dict[str, Any]) -> tuple[list[str], dict[str, object]]:
     """The nodes that publish the sensors' data, and the defaults that suit them."""
     values["source.simulated"] = source == "sim"
+    if is_stereo(values) and source in ("sim", "live"):
+        return ["stereo_camera"], {"source.start_time": time.time() + FILE_LEAD * (source == "live")}
     if source == "sim":
         # The simulated patient wears a band only if the tracker is to look for one.
         marker = values.get("sim.marker") or values.get("colour.target") or "skin"

@@ -1,7 +1,11 @@
+from functools import partial
+
 import pytest
 
 from motion_tracking.cli.main import main
-from motion_tracking.graphs.arm_rehab import describe
+from motion_tracking.graphs import assembly
+
+describe = partial(assembly.describe, "arm_rehab")
 
 
 @pytest.fixture(autouse=True)

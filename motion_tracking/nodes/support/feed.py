@@ -1,0 +1,73 @@
+"""What the camera nodes share: images from devices or files, published with their CameraInfo."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from sensor_msgs.msg import CameraInfo, Image
+
+from motion_tracking.core.errors import InputError
+from motion_tracking.core.geometry import Array
+from motion_tracking.core.measurements import Frame
+from motion_tracking.formats.recording import CameraTopics
+from motion_tracking.formats.video import open_device
+from motion_tracking.nodes.seams.images import images
+from motion_tracking.nodes.support.base import TrackingNode
+from motion_tracking.nodes.support.playback import TIME_TO_DRAIN, ClockPublisher, Playback
+from motion_tracking.nodes.support.standard_messages import ros_messages
+from motion_tracking.vision.camera import Camera
+
+Shots = Iterator[tuple[int, list[Array]]]
+"""A stamp, and the image of each camera."""
+
+MOST_OVERDUE = 0.1
+
+
+class FeedNode(TrackingNode):
+    """``start`` sets these four."""
+
+    SENDS_IMAGES = True
+
+    topics: Sequence[CameraTopics]
+    frame_ids: Sequence[str]
+    cameras: Sequence[Camera]
+    shots: Shots
+
+    def run(self) -> None:
+        infos = [self.create_publisher(CameraInfo, names.info, 10) for names in self.topics]
+        pictures = [self.create_publisher(Image, names.image, 5) for names in self.topics]
+        clock = ClockPublisher(self)
+        for stamp_ns, shot in self.shots:
+            clock.publish(stamp_ns)
+            for side, (image, frame_id) in enumerate(zip(shot, self.frame_ids, strict=True)):
+                infos[side].publish(ros_messages.camera_info(self.cameras[side], stamp_ns, frame_id))
+                pictures[side].publish(images.encode(Frame(stamp_ns, image, frame_id)))
+
+    def played(self, video: Iterator[tuple[float, list[Array]]]) -> Shots:
+        playback = Playback(self)
+        for t, shot in video:
+            if not playback.wait_until(t):
+                return
+            if playback.now() - t < MOST_OVERDUE:
+                yield playback.stamp_ns(t), shot
+        self.wait(TIME_TO_DRAIN)
+
+    def captured(self, devices: Sequence[Path], size: tuple[int, int], check: Callable[[list[Array]], object]) -> Shots:
+        """``check`` gets the first images: a driver that lacks the size that was asked for silently takes another."""
+        captures = [open_device(device, *size) for device in devices]
+        for capture in captures:
+            self.resources.callback(capture.release)
+        is_checked = False
+        while not self.finished:
+            # All are grabbed before any is decoded, which keeps them as near in time as free-running cameras get.
+            grabbed, stamp_ns = [capture.grab() for capture in captures], time.time_ns()
+            shot = []
+            for device, capture, is_grabbed in zip(devices, captures, grabbed, strict=True):
+                if not is_grabbed or not (retrieved := capture.retrieve())[0]:
+                    raise InputError(f"the camera {device} gives no images; is it plugged in, and free?")
+                shot.append(retrieved[1])
+            if not is_checked:
+                check(shot)
+                is_checked = True
+            yield stamp_ns, shot
+            self.wait(0)

@@ -1,0 +1,58 @@
+"""Runs detectors on images as they come. The detector nodes and ``track`` both run this."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from motion_tracking.core.measurements import Detection, Frame
+from motion_tracking.core.stereo import StereoDetection
+from motion_tracking.pipeline.configuration import Values
+from motion_tracking.pipeline.parts import make_detector, make_stereo_detector, nothing_seen
+from motion_tracking.pipeline.sources import DamagedImage
+from motion_tracking.pipeline.stereo_pairs import StereoPairs
+from motion_tracking.pipeline.viewpoint import NO_BASELINE, Viewpoint
+from motion_tracking.vision.stereo.settings import StereoSettings
+
+Decode = Callable[[], Frame | DamagedImage]
+
+
+class Look(NamedTuple):
+    detections: Sequence[Detection | StereoDetection]
+    frame: Frame | DamagedImage
+    """The only or left image."""
+    problem: str | None = None
+
+
+class Detectors:
+    """Of one camera or, given a viewpoint, of a stereo pair. An image is decoded only when it is looked at."""
+
+    def __init__(self, names: Iterable[str], values: Values, stereo: Viewpoint | None = None) -> None:
+        self._viewpoint = stereo
+        self._detectors: dict[str, Any] = {
+            name: (make_stereo_detector if stereo else make_detector)(name, values) for name in names
+        }
+        self.pairs: StereoPairs[Decode] = StereoPairs(StereoSettings.from_values(values).tolerance)
+
+    def look(self, side: int, stamp_ns: int, decode: Decode) -> Look | None:
+        """None while an image waits for its partner."""
+        decoders = self.pairs.add(side, stamp_ns, decode) if self._viewpoint else (decode,)
+        if decoders is None:
+            return None
+        frames = [decoder() for decoder in decoders]
+        problem = next((frame.reason for frame in frames if isinstance(frame, DamagedImage)), None)
+        if not problem and self._viewpoint is None:
+            return Look([detector.detect(frames[0]) for detector in self._detectors.values()], frames[0])
+        if not problem and self._viewpoint:
+            self._viewpoint.camera_frames = [frame.frame_id for frame in frames]
+            if camera := self._viewpoint.stereo_camera():
+                return Look(
+                    [item for detector in self._detectors.values() for item in detector.detect(frames, camera)],
+                    frames[0],
+                )
+            problem = NO_BASELINE if all(self._viewpoint.cameras) else "a camera of the pair has no calibration"
+        return Look(
+            [blank for name in self._detectors for blank in nothing_seen(name, frames[0].stamp_ns)], frames[0], problem
+        )
+
+    def close(self) -> None:
+        for detector in self._detectors.values():
+            detector.close()
