@@ -20,6 +20,8 @@ USUAL_WIDTH, USUAL_NECK, TRUNK_LENGTH = 0.35, 0.2, 0.48
 USUAL_LENGTHS = np.array([0.29, 0.255])
 FACE_AHEAD = 0.07
 HAND_CENTRE = 0.08
+GIRDLE_GLIDE = np.array([0.03, 0.0, 0.03])
+"""The shoulder follows the upper arm: 3 cm forward in a reach, and 6 cm up when the arm is overhead."""
 
 
 class Point(IntEnum):
@@ -116,27 +118,31 @@ def trunk_axes(states: Array) -> Array:
 
 
 def trunk_points(states: Array, axes: Array) -> Array:
-    """(n, 13, 3): the :class:`Point` s up to the shoulders."""
+    """(n, 13, 3): the :class:`Point` s up to the resting shoulders."""
     local = np.tile(_ON_TRUNK[:, :3], (len(states), 1, 1))
     local[..., 1:] += _ON_TRUNK[:, 3:] * states[:, None, WIDTH : NECK + 1]
     return np.asarray(states[:, None, POSITION] + local @ axes)
 
 
 def arm_offsets(states: Array, side: Side) -> Array:
-    """(n, 3, 3): elbow, wrist and hand from the shoulder, in the trunk's frame, mirrored for the right arm."""
+    """(n, 4, 3): shoulder, elbow, wrist and hand from the resting shoulder, in the trunk's frame, mirrored if right."""
     swings, lengths = states[:, side.swings], states[:, side.lengths]
     upper, lower = arm.directions(swings[:, :2], swings[:, 2:])
-    elbow = upper * lengths[:, :1]
+    shoulder = GIRDLE_GLIDE * (upper + np.array([0, 0, 1.0]))
+    elbow = shoulder + upper * lengths[:, :1]
     wrist = elbow + lower * lengths[:, 1:]
-    return np.stack([elbow, wrist, wrist + HAND_CENTRE * lower], axis=1)
+    return np.stack([shoulder, elbow, wrist, wrist + HAND_CENTRE * lower], axis=1)
 
 
 def body_points(states: Array) -> Array:
     """(n, 19, 3): every :class:`Point`, in the world."""
     axes = trunk_axes(states)
-    trunk = trunk_points(states, axes)
-    arms = [trunk[:, side.shoulder, None] + (arm_offsets(states, side) * side.mirror) @ axes for side in SIDES]
-    return np.concatenate([trunk, *arms], axis=1)
+    points = np.empty((len(states), len(Point), 3))
+    points[:, : len(_ON_TRUNK)] = trunk_points(states, axes)
+    for side in SIDES:
+        limb = points[:, side.shoulder, None] + (arm_offsets(states, side) * side.mirror) @ axes
+        points[:, side.shoulder], points[:, side.elbow : side.hand + 1] = limb[:, 0], limb[:, 1:]
+    return points
 
 
 def swings_reaching(target: Array, elbow: Array, upper_length: Array, lower_length: Array) -> Array:

@@ -37,7 +37,9 @@ class SourceSettings(Settings):
 class InputSettings(Settings):
     GROUP: ClassVar[str] = "input"
 
-    reliable: bool = parameter(False, "Subscribe to sensors reliably, which a best-effort driver does not match.")
+    reliable: bool = parameter(
+        False, "Subscribe reliably and never skip images to catch up. It matches no best-effort driver."
+    )
     images: str = parameter(
         "auto", "Which image topic to take; `auto` prefers raw.", choices=("auto", "raw", "compressed")
     )

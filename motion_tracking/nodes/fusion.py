@@ -1,7 +1,6 @@
 """The fusion node. Runs the tracker, and publishes joint frames, joint states and the pose."""
 
 import time
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,13 +8,12 @@ from typing import Any
 from sensor_msgs.msg import Imu, JointState, PointCloud2
 from std_msgs.msg import Header
 
-from motion_tracking.core.pose import Pose
 from motion_tracking.formats.messages import read_frame_id, read_imu
 from motion_tracking.formats.output import open_growing
 from motion_tracking.formats.pose_table import PoseTableWriter
 from motion_tracking.formats.recording import IMU_TOPIC, RAW_IMU_TOPIC
 from motion_tracking.graphs.preflight import check_outputs
-from motion_tracking.graphs.settings import BodySettings, OutputSettings, RunSettings
+from motion_tracking.graphs.settings import BodySettings, InputSettings, OutputSettings, RunSettings
 from motion_tracking.msg import BodyPose
 from motion_tracking.nodes.seams.transforms import broadcaster, listen
 from motion_tracking.nodes.support import topics
@@ -38,6 +36,7 @@ class FusionNode(TrackingNode):
     def start(self) -> None:
         self._fusion = Fusion(self.values, listen(self))
         self._body_id = BodySettings.from_values(self.values).id_in(self.get_namespace())
+        self._is_live = not InputSettings.from_values(self.values).reliable
         self._table = self._open_table()
         self._frames = broadcaster(self)
         self._poses = self.create_publisher(BodyPose, topics.POSE_TOPIC, 100)
@@ -46,7 +45,7 @@ class FusionNode(TrackingNode):
         self._progress = self.create_publisher(Header, topics.PROGRESS_TOPIC, 10)
 
         calibration = topics.CalibrationSubscription(self, self._fusion.viewpoint, topics.cameras_of(self))
-        self._intake = intake = topics.Intake(self, lambda: self._publish(self._fusion.advance()))
+        self._intake = intake = topics.Intake(self, self._advance)
         inputs = {}
         if not self._fusion.is_stereo:
             inputs[IMU] = " or ".join(map(self.resolve_topic_name, (IMU_TOPIC, RAW_IMU_TOPIC)))
@@ -61,7 +60,7 @@ class FusionNode(TrackingNode):
 
         self._heard_at = time.monotonic()
         self.every(FLUSH_AFTER / 4, self._flush_if_idle)
-        self.resources.callback(lambda: self._publish(self._fusion.advance(flush=True)))
+        self.resources.callback(partial(self._advance, flush=True))
         if duration := RunSettings.from_values(self.values).duration:
             self.every(duration, self.finish)
 
@@ -91,10 +90,10 @@ class FusionNode(TrackingNode):
     def _flush_if_idle(self) -> None:
         # After a long step, the silence may be only that nothing has been read.
         self._intake.drain()
-        self._publish(self._fusion.advance(flush=time.monotonic() - self._heard_at > FLUSH_AFTER))
+        self._advance(flush=time.monotonic() - self._heard_at > FLUSH_AFTER)
 
-    def _publish(self, poses: Iterable[Pose]) -> None:
-        for pose in poses:
+    def _advance(self, *, flush: bool = False) -> None:
+        for pose in self._fusion.advance(flush=flush, hurry=self._is_live):
             frame_id = self._fusion.viewpoint.fixed_frame
             self._health.pose = pose
             if self._table:

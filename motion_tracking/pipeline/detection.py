@@ -39,9 +39,9 @@ class Detectors:
             return None
         frames = [decoder() for decoder in decoders]
         problem = next((frame.reason for frame in frames if isinstance(frame, DamagedImage)), None)
-        if not problem and self._viewpoint is None:
+        if problem is None and self._viewpoint is None:
             return Look([detector.detect(frames[0]) for detector in self._detectors.values()], frames[0])
-        if not problem and self._viewpoint:
+        if problem is None and self._viewpoint:
             self._viewpoint.camera_frames = [frame.frame_id for frame in frames]
             if camera := self._viewpoint.stereo_camera():
                 return Look(

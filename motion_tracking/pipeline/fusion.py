@@ -6,7 +6,7 @@ from enum import Enum
 from typing import Any
 
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.measurements import Detection, ImuSample
+from motion_tracking.core.measurements import Detection, ImuSample, to_ns
 from motion_tracking.core.pose import Pose
 from motion_tracking.core.stereo import StereoDetection
 from motion_tracking.inertial.orientation import OrientationFilter
@@ -20,6 +20,8 @@ from motion_tracking.trackers.base import Sighting, StereoSighting
 from motion_tracking.vision.stereo.settings import StereoSettings
 
 IMU = "imu"
+BACKLOG_NS = to_ns(0.15)
+LONGEST_SKIP_NS = to_ns(0.25)
 
 
 class Fault(Enum):
@@ -30,6 +32,7 @@ class Fault(Enum):
     BAD_IMAGE = "images could not be decoded"
     UNCALIBRATED = "images came with no calibration (CameraInfo), or a pair with no baseline in P or TF"
     STALE_TF = "images had no transform for their own time, and took the newest"
+    SKIPPED = "images were passed over, as the machine is too slow; use fewer particles or cues"
     BACKWARD = "times the clock ran backward and tracking started again"
 
 
@@ -54,6 +57,7 @@ class Fusion:
         self._orientation = OrientationFilter()
         self._references: dict[str, object] = {}
         self._before_restart: list[Pose] = []
+        self._stepped_ns = 0
 
     def add_imu(self, sample: ImuSample) -> None:
         usable = imu_gate.cleaned(sample)
@@ -67,12 +71,19 @@ class Fusion:
         if (stream := STREAMS[type(detection)]) in self.cue_streams:
             self._add(stream, detection)
 
-    def advance(self, *, flush: bool = False) -> Iterator[Pose]:
-        """Tracks what is due. ``flush`` takes all that waits, for when the data has ended or paused."""
+    def advance(self, *, flush: bool = False, hurry: bool = False) -> Iterator[Pose]:
+        """Tracks what is due. ``flush`` takes all that waits, for when the data has ended or paused.
+
+        ``hurry`` passes over most of a backlog, so that a live tracker on a slow machine stays in the present.
+        """
         while self._before_restart:
             yield self._before_restart.pop(0)
-        for stamp_ns, items in self._sequencer.release(everything=flush, is_held=self._awaits_transform):
-            if pose := self._step(stamp_ns, items):
+        due = list(self._sequencer.release(everything=flush, is_held=self._awaits_transform))
+        for stamp_ns, items in due:
+            if hurry and due[-1][0] - stamp_ns > BACKLOG_NS and 0 <= stamp_ns - self._stepped_ns < LONGEST_SKIP_NS:
+                self._skip(items)
+            elif pose := self._step(stamp_ns, items):
+                self._stepped_ns = stamp_ns
                 yield pose
 
     def in_frame(self, pose: Pose, frame: str | None = None) -> Pose:
@@ -104,10 +115,7 @@ class Fusion:
 
     def _step(self, stamp_ns: int, items: dict[str, Any]) -> Pose | None:
         """One pose at most for a stamp, since TF ignores a second."""
-        pose = None
-        if sample := items.pop(IMU, None):
-            self._note_reference("own orientation", sample.orientation is not None)
-            pose = self.tracker.update(self._orientation.complete(sample))
+        pose = self.tracker.update(self._oriented(items.pop(IMU))) if IMU in items else None
         if not items:
             return pose
         sighting = self._sighting(stamp_ns, items)
@@ -118,6 +126,16 @@ class Fusion:
             self.faults[Fault.STALE_TF] += 1
         self._note_reference("camera", (self.viewpoint.is_assumed, self.viewpoint.fixed_frame))
         return self.tracker.update(sighting)
+
+    def _skip(self, items: dict[str, Any]) -> None:
+        if IMU in items:
+            self.tracker.absorb(self._oriented(items.pop(IMU)))
+        if items:
+            self.faults[Fault.SKIPPED] += 1
+
+    def _oriented(self, sample: ImuSample) -> ImuSample:
+        self._note_reference("own orientation", sample.orientation is not None)
+        return self._orientation.complete(sample)
 
     def _sighting(self, stamp_ns: int, items: dict[str, Any]) -> Sighting | StereoSighting | None:
         view = self.viewpoint.view(stamp_ns)

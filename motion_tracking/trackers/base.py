@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 from motion_tracking.core.errors import InputError, suggest
-from motion_tracking.core.measurements import ColourTarget, Keypoints
+from motion_tracking.core.measurements import ColourTarget, ImuSample, Keypoints
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.pose import Pose
 from motion_tracking.core.stereo import CueImages, SkinBlobs, StereoKeypoints
@@ -89,6 +89,9 @@ class Tracker(Protocol):
 
     def update(self, measurement: Any, /) -> Pose | None:
         """Take a sighting of its own kind, or an IMU sample with an orientation; return a pose when one is due."""
+
+    def absorb(self, sample: ImuSample, /) -> None:
+        """Keep an IMU sample for the next step, and take none now."""
 
     def reset(self) -> None:
         """Forget everything, as if newly made."""

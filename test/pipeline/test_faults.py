@@ -7,8 +7,10 @@ import pytest
 
 from motion_tracking.api import Status, read_settings
 from motion_tracking.core.measurements import Frame, ImuSample
-from motion_tracking.pipeline.fusion import Fault
+from motion_tracking.core.transform_tree import TransformTree
+from motion_tracking.pipeline.fusion import Fault, Fusion
 from motion_tracking.pipeline.offline import OfflineRun
+from motion_tracking.pipeline.parts import make_detector
 from motion_tracking.pipeline.sources import DamagedImage, Links, open_source
 from motion_tracking.simulation.bag_writer import EPOCH_NS
 
@@ -89,3 +91,21 @@ def test_a_missing_transform_or_imu_is_reported(events, run):
     warnings = " ".join(run([e for e in events[:100] if not isinstance(e, Links | ImuSample)])[1].warnings())
     assert "taken to be level" in warnings
     assert "no IMU data" in warnings
+
+
+def test_a_live_backlog_is_mostly_passed_over_and_the_arm_kept(events, clean, simulated_bag):
+    values = read_settings(f"{simulated_bag}.yaml") | {"tracker.cues": ("colour",), "tracker.particles": 300}
+    tree, detector = TransformTree(), make_detector("colour", values)
+    fusion, poses = Fusion(values, tree), []
+    tree.add(events[0].links[0], static=True)
+    fusion.viewpoint.set_camera(0, events[1])
+    for event in events:
+        if isinstance(event, ImuSample):
+            fusion.add_imu(event)
+        elif isinstance(event, Frame):
+            fusion.add_detection(detector.detect(event), event.frame_id)
+        if not during(event, ImuSample | Frame, 2, 3) and isinstance(event, ImuSample | Frame):
+            poses += fusion.advance(hurry=True)
+    assert 20 <= fusion.faults[Fault.SKIPPED] <= 26
+    assert np.diff([pose.stamp_ns for pose in poses]).max() < 0.3e9
+    assert distance(poses[-1], clean[-1]) < 0.04

@@ -34,14 +34,14 @@ def sensor_qos(node: TrackingNode, depth: int) -> QoSProfile:
 
 
 class Intake:
-    """Subscriptions that are all emptied before any work is done on their messages.
+    """Empties all of a node's subscriptions, TF's too, before any work is done on the measurements.
 
     rclpy takes one message of each topic in turn, so under load the fastest topic would fall ever further behind.
     """
 
     def __init__(self, node: TrackingNode, work: Callable[[], None]) -> None:
         self._node, self._work = node, work
-        self._inputs: list[tuple[Subscription, Callable[[Any], None]]] = []
+        self._takers: dict[Subscription, Callable[[Any], None]] = {}
 
     def subscribe(self, kind: type, topic: str, take: Callable[[Any], None], depth: int) -> None:
         def take_all(message: Any) -> None:
@@ -49,12 +49,11 @@ class Intake:
             self.drain()
             self._work()
 
-        self._inputs.append(
-            (self._node.create_subscription(kind, topic, take_all, sensor_qos(self._node, depth)), take)
-        )
+        self._takers[self._node.create_subscription(kind, topic, take_all, sensor_qos(self._node, depth))] = take
 
     def drain(self) -> None:
-        for subscription, take in self._inputs:
+        for subscription in self._node.subscriptions:
+            take = self._takers.get(subscription, subscription.callback)
             with subscription.handle:
                 while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
                     take(taken[0])

@@ -54,6 +54,9 @@ class ArmTracker:
         self._imu.add(measurement)
         return self._step(stamp_ns, elapsed, None) if elapsed >= LONGEST_STEP else None
 
+    def absorb(self, sample: ImuSample) -> None:
+        self._imu.add(sample)
+
     def _step(self, stamp_ns: int, elapsed: float, sighting: Sighting | None) -> Pose:
         if elapsed > RESTART_AFTER_SILENCE and self._has_estimated:
             self._start_again(Status.LOST)

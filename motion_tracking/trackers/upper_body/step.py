@@ -18,7 +18,7 @@ from motion_tracking.vision.camera import View
 PAPER_STEP, SHIFT, TURN = 0.2, 0.05, 0.2
 GROWTH = K("gr", 0.008)
 TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN * K("tp", 0.5), TURN / 2, GROWTH, GROWTH])
-ARM_STEPS = np.array([TURN * K("at", 1.5)] * 4 + [GROWTH] * 2)
+ARM_STEPS = np.array([TURN * K("at", 2)] * 4 + [GROWTH] * 2)
 UNGUIDED_SHARE = 0.15
 TARGET_SLACK = K("tsl", 0.015)
 HAND_SPEED = K("hv", 1.0)
@@ -84,8 +84,9 @@ class BodyStep:
         if not options:
             return moved, 0.0
         axes = body.trunk_axes(moved) * side.mirror[:, None]
-        shoulders = moved[:, body.POSITION] + axes[:, 1] * moved[:, body.WIDTH, None] / 2
-        points = shoulders[:, None] + body.arm_offsets(moved, side) @ axes
+        resting = moved[:, body.POSITION] + axes[:, 1] * moved[:, body.WIDTH, None] / 2
+        limb = resting[:, None] + body.arm_offsets(moved, side) @ axes
+        shoulders, points = limb[:, 0], limb[:, 1:]
         reach = 0.03 + HAND_SPEED * self.elapsed
         trusts = np.array(
             [
@@ -110,7 +111,7 @@ class BodyStep:
         moved[is_guided, side.swings] = swings[is_guided]
         # The draw knows nothing of how far a hand moves in a step, so the weight must.
         travel = body.arm_offsets(moved, side) - body.arm_offsets(before, side)
-        return moved, K("jp", 0.5) * heavy_tailed(dot(travel, travel).sum(axis=1) / (2 * reach**2), 2.0)
+        return moved, K("jp", 0.3) * heavy_tailed(dot(travel, travel).sum(axis=1) / (2 * reach**2), 2.0)
 
     def _pulled(self, points: Array, target: Target, shift: float) -> Array:
         """A Kalman update of points that move by ``shift`` in one of the paper's steps."""

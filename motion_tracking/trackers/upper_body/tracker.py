@@ -5,7 +5,7 @@ import numpy as np
 from motion_tracking.body import upper_body as body
 from motion_tracking.body.skeleton import JOINT_NAMES
 from motion_tracking.core.geometry import Array, norm
-from motion_tracking.core.measurements import to_seconds
+from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.core.pose import Pose, Status
 from motion_tracking.filters.particles import Particles
 from motion_tracking.filters.strategies import STRATEGIES
@@ -70,6 +70,9 @@ class UpperBodyTracker:
         is_seen = to_seconds(stamp_ns - self._seen_ns) < HIDDEN_AFTER
         return pose_of(self._particles, stamp_ns, Status.TRACKING if is_seen else Status.DEGRADED)
 
+    def absorb(self, _sample: ImuSample, /) -> None:
+        """It uses no IMU."""
+
     def _start(
         self, sighting: StereoSighting, blobs: BlobCue | None, keypoints: KeypointCue | None
     ) -> Particles | None:
@@ -103,9 +106,9 @@ class UpperBodyTracker:
     def _image_cues(self, sighting: StereoSighting, torso: Array) -> list[Cue]:
         if sighting.images is None or not (images := sighting.images.views):
             return []
-        depths = [max(float(view.depth(torso)), 0.4) for view in sighting.views]
+        torsos = [np.append(view.normalised(torso), max(float(view.depth(torso)), 0.4)) for view in sighting.views]
         cues: list[Cue] = [
-            cue(images, depths) for name, cue in (("edges", EdgeCue), ("skin", SkinCue)) if name in self.cues
+            cue(images, torsos) for name, cue in (("edges", EdgeCue), ("skin", SkinCue)) if name in self.cues
         ]
         return cues + ([HistogramCue(images, self._appearance)] if "histograms" in self.cues else [])
 

@@ -31,7 +31,7 @@ class BlobCue:
         self._labels = [blob.label for blob in others]
 
     def hands(self, partition: int) -> list[Target]:
-        hints = {HAND_LABELS[partition]: 1.0, BodyPart.OTHER: 0.5}
+        hints = {HAND_LABELS[partition]: 1.0, BodyPart.OTHER: K("oh",0.5)}
         return [
             blob._replace(trust=blob.trust * hints.get(label, 0.3))
             for blob, label in zip(self._others, self._labels, strict=True)

@@ -13,14 +13,18 @@ from motion_tracking.trackers.upper_body.cues.cones import sample_cone
 from motion_tracking.trackers.upper_body.tune import K
 
 DIRECTIONS = 6
+CANNY_THRESHOLDS = (25, 50)
+STIRRED = 40
+REACH = np.array([[-0.85, -0.7], [0.85, 0.75]])
+"""The corners of what the outlines can cover, from the torso."""
 EDGE_RANGE = K("er", 0.04)
 """An edge that is farther away is another thing's."""
-STILL_EDGE = K("se", 0.3)
+STILL_EDGE = K("se", 0.25)
 """An edge that does not move counts as this share of the range farther away."""
 EDGE_SIGMA = K("es", 0.2)
 UNSEEN_EDGE = K("ue", 0.55)
 SKIN_RANGE = 0.12
-SKIN_SIGMA = K("ss", 0.4)
+SKIN_SIGMA = K("ss", 0.6)
 UNSEEN_SKIN = 0.7
 LIKELY_SKIN = 110
 HISTOGRAM_SIGMA = K("hs", 0.3)
@@ -53,14 +57,14 @@ def _mean_of_seen(values: Array, unseen: float, weight: float) -> Array:
 
 
 class EdgeCue:
-    """Each outline looks only for edges of its own direction, which clutter offers far less often."""
+    """Each outline looks only for edges of its own direction, which clutter offers far less often.
 
-    def __init__(self, images: Sequence[CueImage], depths: Sequence[float]) -> None:
+    ``torsos`` holds x/z, y/z and z of the person in each view.
+    """
+
+    def __init__(self, images: Sequence[CueImage], torsos: Sequence[Array]) -> None:
         self._images = images
-        self._layers = [
-            _edge_distances(image, EDGE_RANGE * image.matrix[0, 0] / depth + 1)
-            for image, depth in zip(images, depths, strict=True)
-        ]
+        self._layers = list(map(_edge_distances, images, torsos))
 
     def log_likelihood(self, bodies: Bodies, partition: int) -> Array:
         total = np.zeros(len(bodies.points))
@@ -71,23 +75,29 @@ class EdgeCue:
         return total
 
 
-def _edge_distances(image: CueImage, pixels: float) -> Array:
+def _edge_distances(image: CueImage, torso: Array) -> Array:
+    """(directions, height, width), worked out only within the person's reach."""
+    scale, (height, width) = image.matrix[0, 0] / torso[2], image.motion.shape
+    centre = image.matrix[:2] @ np.append(torso[:2], 1.0)
+    (left, top), (right, bottom) = np.clip(centre + scale * REACH, 0, [width, height]).astype(int)
+    layers, pixels = np.ones((DIRECTIONS, height, width), np.float32), EDGE_RANGE * scale + 1
+    if min(right - left, bottom - top) < 4:
+        return layers
     # The square root gives a dark sleeve before a dark room the edges that it has to the eye.
-    colour = cv2.LUT(image.colour, _ROOT)
+    colour = cv2.LUT(image.colour[top:bottom, left:right], _ROOT)
     across, down = cv2.Sobel(colour, cv2.CV_16S, 1, 0), cv2.Sobel(colour, cv2.CV_16S, 0, 1)
-    rows, columns = np.nonzero(cv2.Canny(across, down, K("c0", 25), K("c1", 50), L2gradient=True))
+    rows, columns = np.nonzero(cv2.Canny(across, down, *CANNY_THRESHOLDS, L2gradient=True))
     dx, dy = across[rows, columns].astype(float), down[rows, columns].astype(float)
     # Doubled angles, since an edge has no sign; the edge runs across its gradient.
     angles = np.arctan2(-2 * (dx * dy).sum(axis=1), (dy**2 - dx**2).sum(axis=1))
-    is_moving = image.motion[rows, columns] > 40
-    layers = []
-    for direction in range(DIRECTIONS):
+    is_moving = image.motion[rows + top, columns + left] > STIRRED
+    for direction, layer in enumerate(layers):
         fits = np.cos(angles - 2 * np.pi * direction / DIRECTIONS) > np.cos(np.radians(50))
-        masks = np.zeros((2, *image.motion.shape), np.uint8)
+        masks = np.zeros((2, *colour.shape[:2]), np.uint8)
         masks[0, rows[fits], columns[fits]] = 255
         masks[1, rows[fits & is_moving], columns[fits & is_moving]] = 255
-        layers.append(np.minimum(_distances(masks[0], pixels) + np.float32(STILL_EDGE), _distances(masks[1], pixels)))
-    return np.array(layers)
+        layer[top:bottom, left:right] = np.minimum(_distances(masks[0], pixels) + STILL_EDGE, _distances(masks[1], pixels))
+    return layers
 
 
 _ROOT = np.round(255 * np.sqrt(np.arange(256) / 255)).astype(np.uint8)
@@ -96,11 +106,11 @@ _ROOT = np.round(255 * np.sqrt(np.arange(256) / 255)).astype(np.uint8)
 class SkinCue:
     """How far head and hands are from skin, in each view; it needs no triangulation."""
 
-    def __init__(self, images: Sequence[CueImage], depths: Sequence[float]) -> None:
+    def __init__(self, images: Sequence[CueImage], torsos: Sequence[Array]) -> None:
         self._images = images
         self._layers = []
-        for image, depth in zip(images, depths, strict=True):
-            scale = image.matrix[0, 0] / depth
+        for image, torso in zip(images, torsos, strict=True):
+            scale = image.matrix[0, 0] / torso[2]
             likely = cv2.threshold(
                 cv2.blur(image.skin, (int(0.03 * scale) | 1,) * 2), LIKELY_SKIN, 255, cv2.THRESH_BINARY
             )[1]
