@@ -37,6 +37,17 @@ def simulated_bag(tmp_path_factory) -> Path:
 
 
 @pytest.fixture(scope="session")
+def stereo_bag(tmp_path_factory) -> Path:
+    """Two seconds from a robot that drives and pans."""
+    bag, moving = (
+        tmp_path_factory.mktemp("simulated") / "driving",
+        ["--set=sim_robot.speed=0.5", "--set=sim_robot.pan_rate=0.5"],
+    )
+    assert main(["simulate", "--rig", "upper_body", "--out", str(bag), "--duration", "2", *moving]) == 0
+    return bag
+
+
+@pytest.fixture(scope="session")
 def video_files(simulated_bag, tmp_path_factory) -> dict[str, str]:
     """The same recording as a video, a raw IMU's log and a calibration, by the settings that name them."""
     folder = tmp_path_factory.mktemp("files")

@@ -69,7 +69,7 @@ def anneal(particles: Particles, model: SampledModel) -> Particles:
                 states = model.diffuse(states, rng.standard_normal((len(states), dimensions)), index, COOLING**layer)
         scores = log_ratios + model.log_likelihood(states, partitions)
         particles = Particles(states, rng)
-        particles.reweight(_sharpness(scores) * scores)
+        particles.reweight(max(_sharpness(scores), float(layer == LAYERS - 1)) * scores)
     # The next step takes its budget from the size of the set.
     return Particles(particles.states[systematic(particles.weights, count, rng)], rng)
 

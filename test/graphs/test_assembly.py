@@ -70,3 +70,31 @@ def test_bad_input_gets_one_message_before_any_node_starts(capfd, arguments, cau
     assert main(["run", "arm_rehab", *arguments.split()]) == 2
     (line,) = capfd.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_the_upper_body_graph_starts_only_the_detectors_of_its_cues():
+    def detectors(cues):
+        return assembly.describe("upper_body", {"source": "topics", "cues": cues}).nodes[:-2]
+
+    assert [detectors(""), detectors("edges"), detectors("keypoints")] == [
+        ("stereo_keypoints", "skin_blobs"),
+        ("skin_blobs",),
+        ("stereo_keypoints",),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("source:=live stereo_camera.devices:=/dev/null,/dev/no_right", "/dev/no_right does not exist"),
+        ("source:=live stereo_camera.devices:=/dev/null", "left_calibration"),
+        ("cues:=colour", "no cue 'colour'"),
+        ("method:=fused", "no method 'fused'"),
+        ("tracker.name:=arm", "runs the tracker upper_body"),
+        ("sim.motion:=circle", "valid: gestures"),
+    ],
+)
+def test_bad_stereo_input_gets_one_message(capfd, arguments, cause):
+    assert main(["run", "upper_body", *arguments.split()]) == 2
+    (line,) = capfd.readouterr().err.splitlines()
+    assert cause in line

@@ -72,4 +72,4 @@ def start(tmp_path):
 
 @pytest.fixture
 def start_graph(start):
-    return lambda *arguments: start(sys.executable, "-m", "motion_tracking.cli", "run", "arm_rehab", *arguments)
+    return lambda *given, graph="arm_rehab": start(sys.executable, "-m", "motion_tracking.cli", "run", graph, *given)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
-from motion_tracking.msg import BodyPose
+from motion_tracking.msg import BodyPose, SkinBlob, SkinBlobs
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Image, Imu, JointState
 from visualization_msgs.msg import Marker, MarkerArray
@@ -91,6 +91,41 @@ def test_a_bag_gives_the_same_poses_through_the_graph_and_track(
     assert (tmp_path / "again.csv").read_text() == table
     assert RosbagsReader(tmp_path / "again").topics["/pose"].count_of_messages == len(table.splitlines()) - 1
     assert [path.suffix for path in (tmp_path / "again").glob("again*")] == [".mcap" if storage == "mcap" else ".db3"]
+
+
+def test_a_stereo_bag_from_a_moving_robot_gives_the_same_poses_too(observer, start_graph, stereo_bag, tmp_path):
+    poses, blobs = observer.collect(BodyPose, "/pose"), observer.collect(SkinBlobs, "/stereo/skin_blobs")
+    graph = start_graph(f"source:={stereo_bag}", "poses:=graph.csv", "record:=again", graph="upper_body")
+    assert wait_for_exit(observer, graph) == 0
+    assert (
+        main(["track", str(stereo_bag), str(tmp_path / "again"), "--tracker", "upper_body", "--out", str(tmp_path)])
+        == 0
+    )
+    assert (
+        (tmp_path / "graph.csv").read_text()
+        == (tmp_path / "driving.csv").read_text()
+        == (tmp_path / "again.csv").read_text()
+    )
+    assert {pose.header.frame_id for pose in tracking(poses)} == {"odom"}
+    assert {blob.label for blob in blobs[-1].blobs} >= {SkinBlob.HEAD, SkinBlob.LEFT_HAND, SkinBlob.RIGHT_HAND}
+
+
+def test_upper_body_frames_follow_the_person_while_the_robot_drives(observer, start_graph):
+    rig, start_time = make_rig({"tracker.name": "upper_body"}), round(time.time())
+    frames, poses = listen(observer), observer.collect(BodyPose, "/pose")
+    moving = ("sim_robot.speed:=0.5", "sim_robot.pan_rate:=0.5", f"source.start_time:={start_time}")
+    graph = start_graph(
+        "cues:=edges,skin,blobs", "sim.frame_rate:=10", "fusion.max_delay:=3", *moving, graph="upper_body"
+    )
+    observer.spin_until(lambda: len(tracking(poses)) > 50)
+    errors = [
+        frames.lookup("odom", f"{name}_person", stamp_ns).translation - rig.joints(stamp_ns / 1e9 - start_time)[name]
+        for stamp_ns in map(read_stamp, tracking(poses)[-30:-5])
+        for name in ("head", "l_shoulder", "l_wrist", "r_wrist")
+    ]
+    assert np.median(np.linalg.norm(errors, axis=1)) < 0.07
+    graph.send_signal(signal.SIGINT)
+    assert wait_for_exit(observer, graph) == 0
 
 
 def test_a_video_and_a_raw_log_play_in_step(observer, start_graph, simulated_bag, video_files, tmp_path, wrist_error):

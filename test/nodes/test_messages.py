@@ -50,3 +50,16 @@ def test_another_detector_needs_to_give_only_names_pixels_and_confidences():
     keypoints = cue_messages.read_detection(sent(message))
     assert (keypoints.usable(), keypoints.pixels.tolist(), keypoints.positions) == ({"r_wrist": 0}, [[3, 4]], None)
     assert cue_messages.read_detection(sent(msg.Keypoints())).usable() == {}
+
+
+def test_stereo_messages_that_make_no_sense_count_as_empty():
+    torn = msg.CueImage(width=2, height=2, k=np.eye(3).ravel(), colour=bytes(12), skin=bytes(4), motion=bytes(3))
+    assert cue_messages.read_detection(sent(msg.CueImages(views=[torn, torn]))).views == ()
+    assert cue_messages.read_detection(sent(msg.StereoKeypoints(views=[msg.Keypoints()]))).views == ()
+    blobs = [
+        msg.SkinBlob(label=9, confidence=3.0),
+        msg.SkinBlob(covariance=[np.nan] * 9),
+        msg.SkinBlob(confidence=-1.0),
+    ]
+    (blob,) = cue_messages.read_detection(sent(msg.SkinBlobs(blobs=blobs))).blobs
+    assert (blob.label, blob.confidence) == (msg.SkinBlob.OTHER, 1)

@@ -54,8 +54,9 @@ def test_what_is_written_reads_back(tmp_path):
     assert read_settings(tmp_path / "out.yaml") == values
 
 
-def test_the_graphs_own_file_holds_the_defaults_so_that_track_agrees_with_it():
+@pytest.mark.parametrize("name", ["arm_rehab.yaml", "upper_body.yaml"])
+def test_the_graphs_own_file_holds_the_defaults_so_that_track_agrees_with_it(name):
     defaults = {item.name: item.default for group in ALL_GROUPS for item in group.parameters()}
-    shipped = read_settings(resource_path("config", "arm_rehab.yaml"))
+    shipped = read_settings(resource_path("config", name))
     assert shipped
     assert shipped.items() <= defaults.items()

@@ -6,12 +6,12 @@ from motion_tracking.body import arm
 from motion_tracking.body import upper_body as body
 from motion_tracking.core.geometry import Array, dot
 from motion_tracking.trackers.upper_body.cues.base import TRUNK, Bodies, side_of
-from motion_tracking.trackers.upper_body.tune import K
 
-FACING_SIGMA, PITCH_SIGMA, ROLL_SIGMA = K("ya", 0.8), K("pi", 0.25), 0.2
-SIZE_SIGMA = K("sz", 0.035)
+FACING_SIGMA, PITCH_SIGMA, ROLL_SIGMA = 0.8, 0.25, 0.2
+SIZE_SIGMA = 0.035
 LIMIT_SIGMA = 0.12
-LOW_ELBOW = K("le", 0.7)
+BEHIND_SIGMA = 0.3
+LOW_ELBOW = 0.5
 TRUNK_HALF_AXES = np.array([0.12, 0.17])
 
 
@@ -27,7 +27,7 @@ def log_prior(bodies: Bodies, partition: int, toward_camera: float) -> Array:
     upper_arm = arm.MID_RANGE.tilted(swings[:, :2])
     sizes = (states[:, side.lengths] - body.USUAL_LENGTHS) / SIZE_SIGMA
     excess = (arm.limit_excess(upper_arm, swings[:, 2:]) / LIMIT_SIGMA) ** 2 + _inside_trunk(bodies, side) ** 2
-    behind = np.maximum(-upper_arm[:, 0] - 0.2, 0) / K("bh", 0.3)
+    behind = np.maximum(-upper_arm[:, 0] - 0.2, 0) / BEHIND_SIGMA
     return np.asarray(-(excess + behind**2 + dot(sizes, sizes)) / 2 - LOW_ELBOW * upper_arm[:, 2])
 
 

@@ -11,17 +11,18 @@ from motion_tracking.core.geometry import Array, dot, norm
 from motion_tracking.trackers.upper_body.cues.base import TRUNK, Bodies, Cue, Target, heavy_tailed, side_of
 from motion_tracking.trackers.upper_body.prior import log_prior
 from motion_tracking.trackers.upper_body.settings import UpperBodySettings
-from motion_tracking.trackers.upper_body.tune import K
 from motion_tracking.vision.camera import View
 
 # The paper's 5 cm and 0.2 rad are for its five steps a second.
 PAPER_STEP, SHIFT, TURN = 0.2, 0.05, 0.2
-GROWTH = K("gr", 0.008)
-TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN * K("tp", 0.5), TURN / 2, GROWTH, GROWTH])
-ARM_STEPS = np.array([TURN * K("at", 2)] * 4 + [GROWTH] * 2)
+GROWTH = 0.008
+TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN / 2, TURN / 2, GROWTH, GROWTH])
+ARM_STEPS = np.array([TURN * 2] * 4 + [GROWTH] * 2)
+USUAL_SCALE, SCALE_SPREAD = 0.67, 0.6
+TRAVEL_WEIGHT = 0.3
 UNGUIDED_SHARE = 0.15
-TARGET_SLACK = K("tsl", 0.015)
-HAND_SPEED = K("hv", 1.0)
+TARGET_SLACK = 0.015
+HAND_SPEED = 1.0
 # An elbow that is straight bends down, back and out.
 ELBOW_HABIT = np.array([-0.015, 0.01, -0.02])
 
@@ -52,7 +53,7 @@ class BodyStep:
         if not self.settings.guided:
             return self.diffuse(states, noise, partition, 1.0), 0.0
         # Steps of many sizes: small ones refine a body at rest, and large ones catch a jump.
-        scales = np.exp(K("sv", 0.6) * noise[:, -1:] - K("sm", 0.4))
+        scales = USUAL_SCALE * np.exp(SCALE_SPREAD * noise[:, -1:])
         moved = self.diffuse(states, scales * noise, partition, 1.0)
         if partition != TRUNK:
             return self._reach(states, moved, noise[:, len(ARM_STEPS) : -1], partition)
@@ -111,10 +112,10 @@ class BodyStep:
         moved[is_guided, side.swings] = swings[is_guided]
         # The draw knows nothing of how far a hand moves in a step, so the weight must.
         travel = body.arm_offsets(moved, side) - body.arm_offsets(before, side)
-        return moved, K("jp", 0.3) * heavy_tailed(dot(travel, travel).sum(axis=1) / (2 * reach**2), 2.0)
+        return moved, TRAVEL_WEIGHT * heavy_tailed(dot(travel, travel).sum(axis=1) / (2 * reach**2), 2.0)
 
     def _pulled(self, points: Array, target: Target, shift: float) -> Array:
         """A Kalman update of points that move by ``shift`` in one of the paper's steps."""
         variance = shift**2 * self.elapsed / PAPER_STEP
-        gain = variance * np.linalg.inv(target.covariance + (variance + K("pv", 0.01) ** 2) * np.eye(3))
+        gain = variance * np.linalg.inv(target.covariance + (variance + TARGET_SLACK**2) * np.eye(3))
         return np.asarray(points + (target.position - points) @ gain)

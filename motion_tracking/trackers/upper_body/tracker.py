@@ -17,6 +17,7 @@ from motion_tracking.trackers.upper_body.cues.keypoints import KeypointCue
 from motion_tracking.trackers.upper_body.estimate import ANGLE_NAMES, first_particles, pose_of
 from motion_tracking.trackers.upper_body.settings import UpperBodySettings
 from motion_tracking.trackers.upper_body.step import PAPER_STEP, ArmTargets, BodyStep
+from motion_tracking.vision.stereo.geometry import is_narrow
 
 CUES = ("keypoints", "edges", "skin", "blobs", "histograms")
 USUAL_CUES = CUES[:4]
@@ -107,10 +108,14 @@ class UpperBodyTracker:
         if sighting.images is None or not (images := sighting.images.views):
             return []
         torsos = [np.append(view.normalised(torso), max(float(view.depth(torso)), 0.4)) for view in sighting.views]
-        cues: list[Cue] = [
-            cue(images, torsos) for name, cue in (("edges", EdgeCue), ("skin", SkinCue)) if name in self.cues
-        ]
-        return cues + ([HistogramCue(images, self._appearance)] if "histograms" in self.cues else [])
+        cues: list[Cue] = []
+        if "edges" in self.cues:
+            cues.append(EdgeCue(images, torsos, is_narrow=is_narrow(sighting.views, torso)))
+        if "skin" in self.cues:
+            cues.append(SkinCue(images, torsos))
+        if "histograms" in self.cues:
+            cues.append(HistogramCue(images, self._appearance))
+        return cues
 
 
 def _sightings(sighting: StereoSighting, points: Array | None) -> tuple[BlobCue | None, KeypointCue | None]:

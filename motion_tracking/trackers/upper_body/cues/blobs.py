@@ -6,12 +6,11 @@ from motion_tracking.body.upper_body import SIDES, Point
 from motion_tracking.core.geometry import Array, Transform, dot
 from motion_tracking.core.stereo import BodyPart, SkinBlobs
 from motion_tracking.trackers.upper_body.cues.base import TRUNK, Bodies, Target, heavy_tailed, side_of, squared_sigmas
-from motion_tracking.trackers.upper_body.tune import K
 
-FACE_SIGMA = K("fs", 0.025)
-HAND_SIGMA = K("hsg", 0.025)
-NO_BLOB = K("nb", 0.01)
-UNEXPLAINED = K("ux", 4.0)
+FACE_SIGMA = 0.025
+HAND_SIGMA = 0.025
+NO_BLOB = 0.01
+UNEXPLAINED = 4.0
 """What it costs to leave a trusted blob near no hand and no forearm, which may be bare."""
 ON_FOREARM = 0.75
 HAND_LABELS = {1: BodyPart.LEFT_HAND, 2: BodyPart.RIGHT_HAND}
@@ -31,7 +30,7 @@ class BlobCue:
         self._labels = [blob.label for blob in others]
 
     def hands(self, partition: int) -> list[Target]:
-        hints = {HAND_LABELS[partition]: 1.0, BodyPart.OTHER: K("oh",0.5)}
+        hints = {HAND_LABELS[partition]: 1.0, BodyPart.OTHER: 0.5}
         return [
             blob._replace(trust=blob.trust * hints.get(label, 0.3))
             for blob, label in zip(self._others, self._labels, strict=True)

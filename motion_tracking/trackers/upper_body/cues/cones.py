@@ -26,12 +26,22 @@ def _is_hidden(x: float, y: float, z: float, body: Array, ends: Array, radii: Ar
     return False
 
 
+@njit(cache=True, fastmath=True, inline="always")
+def _between(plane: Array, x: float, y: float) -> float:
+    column, row = int(x), int(y)
+    upper = plane[row, column] + (x - column) * (plane[row, column + 1] - plane[row, column])
+    lower = plane[row + 1, column] + (x - column) * (plane[row + 1, column + 1] - plane[row + 1, column])
+    return float(upper + (y - row) * (lower - upper))
+
+
 @njit(cache=True, fastmath=True)
-def sample_cone(seen: Array, ends: Array, radii: Array, cone: int, spots: Array, matrix: Array, image: Array) -> Array:
+def sample_cone(
+    seen: Array, ends: Array, radii: Array, cone: int, spots: Array, matrix: Array, image: Array, smooth: bool
+) -> Array:
     """(n, spots) values of an (directions, height, width) image; -1 for a spot that is hidden or out of view.
 
     A spot is its share of the way along the cone, its offset across it in radii, and how much nearer than the axis
-    it is. The layer is that of the cone's direction.
+    it is. The layer is that of the cone's direction. ``smooth`` interpolates.
     """
     values = np.full((len(seen), len(spots)), -1.0)
     layers, height, width = image.shape
@@ -46,8 +56,11 @@ def sample_cone(seen: Array, ends: Array, radii: Array, cone: int, spots: Array,
             z = body[a, 2] + share * (body[b, 2] - body[a, 2])
             offset = spots[spot, 1] * (radii[cone, 0] + share * (radii[cone, 1] - radii[cone, 0])) / (z * length)
             x, y = body[a, 0] + share * dx - offset * dy, body[a, 1] + share * dy + offset * dx
-            column, row = matrix[0, 0] * x + matrix[0, 2] + 0.5, matrix[1, 1] * y + matrix[1, 2] + 0.5
-            if 0 <= column < width and 0 <= row < height:  # noqa: SIM102 - the dearer test stands apart
-                if not _is_hidden(x, y, z - spots[spot, 2], body, ends, radii, cone):
-                    values[index, spot] = image[layer, int(row), int(column)]
+            column, row = matrix[0, 0] * x + matrix[0, 2], matrix[1, 1] * y + matrix[1, 2]
+            if not (0 <= column < width - 1 and 0 <= row < height - 1):
+                continue
+            if not _is_hidden(x, y, z - spots[spot, 2], body, ends, radii, cone):
+                values[index, spot] = (
+                    _between(image[layer], column, row) if smooth else image[layer, round(row), round(column)]
+                )
     return values

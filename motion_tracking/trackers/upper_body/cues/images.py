@@ -10,24 +10,27 @@ from motion_tracking.core.geometry import Array
 from motion_tracking.core.stereo import CueImage
 from motion_tracking.trackers.upper_body.cues.base import CONE_ENDS, CONE_RADII, TRUNK, Bodies
 from motion_tracking.trackers.upper_body.cues.cones import sample_cone
-from motion_tracking.trackers.upper_body.tune import K
 
 DIRECTIONS = 6
 CANNY_THRESHOLDS = (25, 50)
 STIRRED = 40
 REACH = np.array([[-0.85, -0.7], [0.85, 0.75]])
 """The corners of what the outlines can cover, from the torso."""
-EDGE_RANGE = K("er", 0.04)
+EDGE_RANGE = 0.04
 """An edge that is farther away is another thing's."""
-STILL_EDGE = K("se", 0.25)
+STILL_EDGE = 0.25
 """An edge that does not move counts as this share of the range farther away."""
-EDGE_SIGMA = K("es", 0.2)
-UNSEEN_EDGE = K("ue", 0.55)
+EDGE_SIGMA = 0.2
+UNSEEN_EDGE = 0.55
+DISPARITY_RANGE = 1.2
+"""Pixels."""
+DISPARITY_WEIGHT = 8.0
+UNSEEN_DISPARITY = 0.4
 SKIN_RANGE = 0.12
-SKIN_SIGMA = K("ss", 0.6)
+SKIN_SIGMA = 0.6
 UNSEEN_SKIN = 0.7
 LIKELY_SKIN = 110
-HISTOGRAM_SIGMA = K("hs", 0.3)
+HISTOGRAM_SIGMA = 0.3
 COLOUR_BINS = 64
 
 _OUTLINE = np.array([(share, side, 0.0) for share in (0.15, 0.38, 0.62, 0.85) for side in (-1, 1)])
@@ -37,11 +40,13 @@ _MIDDLE, _END = np.array([[0.5, 0.0, 0.06]]), np.array([[1.0, 0.0, 0.04]])
 
 def compile_kernels() -> None:
     """It takes seconds the first time on a machine, and then comes from Numba's cache."""
-    sample_cone(np.ones((1, len(Point), 3)), CONE_ENDS, CONE_RADII, 0, _END, np.eye(3), np.ones((1, 2, 2), np.float32))
+    sample_cone(
+        np.ones((1, len(Point), 3)), CONE_ENDS, CONE_RADII, 0, _END, np.eye(3), np.ones((1, 2, 2), np.float32), True
+    )
 
 
-def _sampled(seen: Array, cone: Cone, spots: Array, view: CueImage, layers: Array) -> Array:
-    return np.asarray(sample_cone(seen, CONE_ENDS, CONE_RADII, CONES.index(cone), spots, view.matrix, layers))
+def _sampled(seen: Array, cone: Cone, spots: Array, view: CueImage, layers: Array, *, smooth: bool = True) -> Array:
+    return np.asarray(sample_cone(seen, CONE_ENDS, CONE_RADII, CONES.index(cone), spots, view.matrix, layers, smooth))
 
 
 def _distances(mask: Array, pixels: float) -> Array:
@@ -62,17 +67,27 @@ class EdgeCue:
     ``torsos`` holds x/z, y/z and z of the person in each view.
     """
 
-    def __init__(self, images: Sequence[CueImage], torsos: Sequence[Array]) -> None:
-        self._images = images
+    def __init__(self, images: Sequence[CueImage], torsos: Sequence[Array], *, is_narrow: bool = False) -> None:
+        self._images, self._is_narrow = images, is_narrow
         self._layers = list(map(_edge_distances, images, torsos))
+        self._pixels = _range_in_pixels(images[0], torsos[0])
 
     def log_likelihood(self, bodies: Bodies, partition: int) -> Array:
         total = np.zeros(len(bodies.points))
         for cone in TRUNK_CONES if partition == TRUNK else ARM_CONES[partition - 1]:
             views = zip(bodies.seen, self._images, self._layers, strict=True)
-            values = np.hstack([_sampled(seen, cone, _OUTLINE, image, layers) for seen, image, layers in views])
-            total -= (_mean_of_seen(values, UNSEEN_EDGE, 3.0) / EDGE_SIGMA) ** 2 / 2
+            left, right = (_sampled(seen, cone, _OUTLINE, image, layers) for seen, image, layers in views)
+            total -= (_mean_of_seen(np.hstack([left, right]), UNSEEN_EDGE, 3.0) / EDGE_SIGMA) ** 2 / 2
+            if self._is_narrow:
+                # A cone that misses a sleeve does so equally in two near views, unless it is at the wrong depth.
+                unequal = np.minimum(((left - right) * self._pixels / DISPARITY_RANGE) ** 2, 1)
+                is_near = (np.minimum(left, right) >= 0) & (np.maximum(left, right) < 0.95)
+                total -= DISPARITY_WEIGHT * _mean_of_seen(np.where(is_near, unequal, -1), UNSEEN_DISPARITY, 2.0)
         return total
+
+
+def _range_in_pixels(image: CueImage, torso: Array) -> float:
+    return float(EDGE_RANGE * image.matrix[0, 0] / torso[2] + 1)
 
 
 def _edge_distances(image: CueImage, torso: Array) -> Array:
@@ -80,7 +95,7 @@ def _edge_distances(image: CueImage, torso: Array) -> Array:
     scale, (height, width) = image.matrix[0, 0] / torso[2], image.motion.shape
     centre = image.matrix[:2] @ np.append(torso[:2], 1.0)
     (left, top), (right, bottom) = np.clip(centre + scale * REACH, 0, [width, height]).astype(int)
-    layers, pixels = np.ones((DIRECTIONS, height, width), np.float32), EDGE_RANGE * scale + 1
+    layers, pixels = np.ones((DIRECTIONS, height, width), np.float32), _range_in_pixels(image, torso)
     if min(right - left, bottom - top) < 4:
         return layers
     # The square root gives a dark sleeve before a dark room the edges that it has to the eye.
@@ -96,7 +111,9 @@ def _edge_distances(image: CueImage, torso: Array) -> Array:
         masks = np.zeros((2, *colour.shape[:2]), np.uint8)
         masks[0, rows[fits], columns[fits]] = 255
         masks[1, rows[fits & is_moving], columns[fits & is_moving]] = 255
-        layer[top:bottom, left:right] = np.minimum(_distances(masks[0], pixels) + STILL_EDGE, _distances(masks[1], pixels))
+        layer[top:bottom, left:right] = np.minimum(
+            _distances(masks[0], pixels) + STILL_EDGE, _distances(masks[1], pixels)
+        )
     return layers
 
 
@@ -151,7 +168,10 @@ class HistogramCue:
 
     def histograms(self, bodies: Bodies, index: int, cone: Cone) -> Array:
         """(n, bins); all zero where the region is hidden."""
-        bins = _sampled(bodies.seen[index], cone, _PATCH, self._images[index], self._bins[index]).astype(int) + 1
+        bins = (
+            _sampled(bodies.seen[index], cone, _PATCH, self._images[index], self._bins[index], smooth=False).astype(int)
+            + 1
+        )
         slots = bins + (COLOUR_BINS + 1) * np.arange(len(bins))[:, None]
         counts = np.bincount(slots.ravel(), minlength=len(bins) * (COLOUR_BINS + 1)).reshape(len(bins), -1)[:, 1:]
         return np.asarray(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1))

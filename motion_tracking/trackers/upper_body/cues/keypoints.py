@@ -8,7 +8,6 @@ from motion_tracking.body.upper_body import Point
 from motion_tracking.core.geometry import Array, dot, norm
 from motion_tracking.core.measurements import Keypoints
 from motion_tracking.trackers.upper_body.cues.base import Bodies, Target, heavy_tailed
-from motion_tracking.trackers.upper_body.tune import K
 from motion_tracking.vision.camera import View
 from motion_tracking.vision.stereo.geometry import is_narrow, triangulate
 
@@ -18,11 +17,11 @@ POINTS = (
     {"r_elbow": Point.R_ELBOW, "r_wrist": Point.R_WRIST},
 )
 PARENTS = {"l_elbow": "l_shoulder", "l_wrist": "l_elbow", "r_elbow": "r_shoulder", "r_wrist": "r_elbow"}
-SIGMA = K("ks", 0.018)
+SIGMA = 0.018
 NOSE_SIGMA = 0.05
-DISPARITY_SIGMA = K("kd", 0.012)
+DISPARITY_SIGMA = 0.012
 """Two near views make much the same mistakes, so their difference is better than either."""
-DEPTH_SIGMA = K("kz", 0.12)
+DEPTH_SIGMA = 0.12
 WIDEST_GAP = 0.1
 SOMEONE_ELSE = 0.35
 
