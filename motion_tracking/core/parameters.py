@@ -8,7 +8,6 @@ import math
 import types
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from functools import cache
 from typing import Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
 from motion_tracking.core.errors import InputError, suggest
@@ -124,8 +123,16 @@ class Settings:
         return cls(**{key: values[p.name] for key, p in _declarations(cls).items() if p.name in values})
 
 
-@cache
-def _declarations(group: type) -> dict[str, Parameter]:
+_DECLARATIONS: dict[type[Settings], dict[str, Parameter]] = {}
+
+
+def _declarations(group: type[Settings]) -> dict[str, Parameter]:
+    if group not in _DECLARATIONS:
+        _DECLARATIONS[group] = _read_declarations(group)
+    return _DECLARATIONS[group]
+
+
+def _read_declarations(group: type[Settings]) -> dict[str, Parameter]:
     hints = get_type_hints(group)
     declarations = {}
     for declared in fields(group):
