@@ -74,17 +74,18 @@ class KalmanParticles(Particles):
         self.roots = self.roots[parents] * np.sqrt(1 - SPLIT**2 * (1 - 1 / siblings.sum(axis=1)))[:, None, None]
         self._equalise()
 
-    def challenge(self, mean: Array, doubts: Array, odds: float) -> None:
+    def challenge(self, mean: Array, doubts: Array, odds: float, spared: int = 0) -> None:
         """Replace the weakest particle by a rival to the strongest, with these odds against it.
 
-        The rival has its own ``mean``. Where ``doubts`` is not zero, that is its standard deviation; of the other
-        states it knows as much as the strongest.
+        Where ``doubts`` is not zero, that is the rival's standard deviation; of the other states it knows as much
+        as the strongest. It joins at the end, where the last ``spared`` rivals are left to prove themselves.
         """
-        strongest = self.strongest
-        weakest = min((index for index in range(len(self)) if index != strongest), key=self.log_weights.__getitem__)
-        kept = self.roots[strongest] * (doubts == 0)[:, None]
-        self.states[weakest], self.roots[weakest] = mean, _root((kept @ kept.T + np.diag(doubts**2))[None])[0]
-        self.log_weights[weakest] = self.log_weights[strongest] + np.log(odds)
+        strongest, weakest = self.strongest, int(np.argmin(self.log_weights[: len(self) - spared]))
+        kept, log_weight = self.roots[strongest] * (doubts == 0)[:, None], self.log_weights[strongest] + np.log(odds)
+        root = _root((kept @ kept.T + np.diag(doubts**2))[None])
+        self.states = np.vstack([np.delete(self.states, weakest, axis=0), mean])
+        self.roots = np.vstack([np.delete(self.roots, weakest, axis=0), root])
+        self.log_weights = np.append(np.delete(self.log_weights, weakest), log_weight)
         self.reweight(np.zeros(len(self)))
 
     def points(self, draws: Array) -> Array:

@@ -29,6 +29,7 @@ class ArmEstimate:
     covariances: dict[str, Array] = field(default_factory=dict)
     particles: Array | None = None
     details: dict[str, float] = field(default_factory=dict)
+    sensor_velocity: Array = field(default_factory=lambda: np.zeros(3))
 
     def to_pose(self, stamp_ns: int, status: Status, settings: ArmSettings) -> Pose:
         world_from_trunk = Rotation.from_euler("z", self.facing).as_matrix()

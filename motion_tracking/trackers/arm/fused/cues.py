@@ -32,7 +32,7 @@ DELTOID = 0.025
 """How far the shoulder's outline, and its keypoint, rises over the joint when the arm is held level."""
 TRUNK_POINTS = ("l_shoulder", "r_shoulder", "l_hip", "r_hip")
 
-BLOB_ERROR = 0.008
+BLOB_ERROR = 0.005
 PIXEL_ERROR = 1.5
 HAND_AREA = 0.014
 SMALLEST_HAND = 0.08
@@ -40,6 +40,7 @@ SMALLEST_HAND = 0.08
 FOREARM_WIDTH = 0.07
 UNTRACKED_ODDS = 0.3
 HIDDEN_ODDS = 0.002
+SECOND_OPINION = 100
 FACE_AHEAD_OF_SHOULDERS = 0.09
 FACE_ERROR = 0.04
 FACE_SIZE_ERROR = 0.15
@@ -103,7 +104,7 @@ class ImageCues:
             return
         # The patch that the colour tracker follows has moved, so it gets the benefit of the doubt.
         followed = np.array([blob is colour.tracked for blob in blobs])
-        priors = np.where(followed, np.maximum(priors, 0.1), UNTRACKED_ODDS * priors)
+        priors = np.where(followed, np.maximum(priors, 0.02), UNTRACKED_ODDS * priors)
         priors = priors * [blob.confidence for blob in blobs] + 1e-6
 
         camera, velocity = self.view.camera, self.velocities[2]
@@ -119,8 +120,10 @@ class ImageCues:
             measured += (bare / 2 / state.USUAL[state.FOREARM])[:, None] * (wrist - elbow)
             doubts = 0.3 * bare + np.maximum(SMALLEST_HAND - sizes, 0)
         predicted, looseness = self.view.normalised(self._as_imaged(target, velocity)), np.hypot(1, doubts / error)
+        # A wrist keypoint knows left from right, so a patch that disagrees with it is more readily passed over.
+        miss = HIDDEN_ODDS * (SECOND_OPINION if self.of_the_hand else 1)
         self.of_the_hand.append(len(self.observations))
-        self.observations.append(Observation(predicted, measured, error / depth, priors, HIDDEN_ODDS, looseness))
+        self.observations.append(Observation(predicted, measured, error / depth, priors, miss, looseness))
 
     def _depth_axis(self, positions: Array, rows: dict[str, int]) -> Array:
         """What the detector takes for depth. It tips the whole body, by as much as it leans the upright trunk."""

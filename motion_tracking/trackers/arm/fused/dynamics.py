@@ -17,14 +17,14 @@ from motion_tracking.trackers.arm.fused.model import ArmModel, Limbs, from_refer
 # Random walks, per root second. A tuple holds a polynomial's coefficients, the constant first.
 # In the rate of turn, rad/s:
 HEADING_WALK = (0.005, 0.005)
-BIAS_WALK = (0.0, 0.01)
+BIAS_WALK = (0.0, 0.005, 0.005)
 TILT_WALK = (0.0, 0.003)
 MOUNT_WALK = (0.0, 0.005)
 SHRUG_WALK = (0.0, 0.005)
-SLIP = (0.001, 0.001, 0.003)
+SLIP = (0.001, 0.001, 0.001)
 """Of the sensor against the bone, m."""
 # In the acceleration, m/s²:
-VELOCITY_WALK = (0.003, 0.005, 0.01)
+VELOCITY_WALK = (0.003, 0.005, 0.003)
 TRAVEL = (0.003, 0.03, 2.0)
 """How far an arm gets, m: it cannot keep up a speed without having been accelerated lately."""
 ANCHOR_WALK = (0.002, 0.0, 0.03)
@@ -37,8 +37,8 @@ RATE_MEMORY = 0.4
 
 # Radians that the joints' ranges and habits give way, over a second.
 LIMIT_GIVE = 0.03
-BACKWARD_GIVE = 0.25
-RAISED_GIVE = 1.0
+BACKWARD_GIVE = 0.15
+RAISED_GIVE = 0.7
 
 
 class Dynamics:
@@ -73,7 +73,8 @@ class Dynamics:
         self._swing(states, noise, elapsed, imu, _grown(AGILITY, float(norm(acceleration)) + imu.angle / elapsed))
         limbs = model.limbs(states)
         travel = model.sensor_position(states, limbs, imu.rotation) - start
-        joint_travel = limbs.wrist - earlier.wrist if model.on_wrist else limbs.elbow - earlier.elbow
+        # An upper arm's IMU feels little of a slow reach, so there the rule is much looser.
+        joint_travel = limbs.wrist - earlier.wrist if model.on_wrist else travel / 5
         range_of_travel = np.array([_grown(TRAVEL, peak) for peak in lately]) * np.sqrt(elapsed)
         return limbs, [
             _accelerometer(states, noise, travel, acceleration, elapsed, imu),

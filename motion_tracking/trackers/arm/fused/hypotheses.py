@@ -9,12 +9,15 @@ from motion_tracking.trackers.arm.fused.dynamics import Dynamics
 from motion_tracking.trackers.arm.fused.model import ArmModel
 
 # An uncalibrated IMU, whose orientation filter has only just started.
-FIRST_BIAS, FIRST_TILT = 0.4, 0.07
+FIRST_BIAS, FIRST_TILT = 0.6, 0.1
 GIVEN_HEADING_ERROR = 0.07
 HEADING_SECTOR = 0.4
 """Radians to each side over which one particle can find the heading by itself."""
 FIRST_SCATTER, FIRST_SWING = 0.15, 0.2
 """Of the upper arm about its rest, in radians: between the particles, and within each."""
+RIVAL_ODDS = 0.003
+BEHIND, ODDS_FROM_BEHIND = -0.15, 0.2
+"""An elbow this far back, in lengths of the upper arm, is often the mirror image of one in front."""
 HALF_BENT = np.array([1.0, -0.2])
 RESTING_SWING = arm.MID_RANGE.swing_to(state.RESTING)
 
@@ -41,22 +44,28 @@ def first_particles(
     return means, covariance
 
 
-def rival(model: ArmModel, best: Array, lens: Array, number: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """A variant of the best state, and the standard deviations of what it leaves in doubt.
+def rival(
+    model: ArmModel, dynamics: Dynamics, best: Array, lens: Array, number: int, rng: np.random.Generator
+) -> tuple[Array, Array, float]:
+    """A variant of the best state, the standard deviations of what it leaves in doubt, and its odds.
 
     In turn: the upper arm mirrored in depth, which one camera cannot tell apart; the arm at rest; another heading.
     """
     mean, doubts = best.copy(), np.zeros(state.DIMENSIONS)
-    for columns, doubt in ((state.RATES, 1.5), (state.SENSOR_VELOCITY, state.SENSOR_SPEED), (state.SHRUG, 0.02)):
+    # A wrong solution lives by bending these, so the rival learns them anew.
+    for columns in (state.SHRUG, state.FACING, state.DEPTH_BIAS, state.MOUNT, state.HAND_ASIDE):
+        mean[columns], doubts[columns] = dynamics.usual[columns], dynamics.spread[columns]
+    for columns, doubt in ((state.RATES, 1.5), (state.SENSOR_VELOCITY, state.SENSOR_SPEED)):
         mean[columns], doubts[columns] = 0.0, doubt
     doubts[state.SWINGS] = 0.3
-    if number % 3 == 1:
+    upper_arm = arm.MID_RANGE.tilted(mean[state.SHOULDER_SWING])
+    is_behind = upper_arm[0] < BEHIND
+    if number % 3 == 1 and not is_behind:
         mean[state.SHOULDER_SWING], doubts[state.SWINGS] = RESTING_SWING, 0.6
     elif number % 3 == 2 and model.settings.imu_heading is None:
         heading = rng.uniform(-np.pi, np.pi)
         mean[state.HEADING], doubts[state.HEADING] = (np.cos(heading), np.sin(heading)), HEADING_SECTOR
     else:
         sight = model.to_trunk(mean, unit(lens - mean[state.ANCHOR]))
-        upper_arm = arm.MID_RANGE.tilted(mean[state.SHOULDER_SWING])
         mean[state.SHOULDER_SWING] = arm.MID_RANGE.swing_to(upper_arm - 2 * (upper_arm @ sight) * sight)
-    return mean, doubts
+    return mean, doubts, ODDS_FROM_BEHIND if is_behind else RIVAL_ODDS

@@ -17,10 +17,11 @@ from motion_tracking.trackers.arm.settings import ArmSettings
 from motion_tracking.trackers.base import Sighting
 
 FEWEST_PARTICLES = 4
-TEMPERING = 0.5
+TEMPERING = 0.3
 """Errors persist from step to step, so the likelihood overstates what each step proves."""
 RIVAL_PERIOD = 0.15
-RIVAL_ODDS = 0.003
+SPARED_RIVALS = 2
+RESAMPLE_BELOW = 0.33
 TRUNK_MEMORY = 0.5
 
 
@@ -71,10 +72,11 @@ class _Filter:
         matches = particles.update(states, observations, TEMPERING)
         model.obey_imu(particles.states, imu)
         estimate = self._estimate(elapsed, bool((matches[of_the_hand] > 0.5).any()))
-        particles.resample_if_needed()
+        particles.resample_if_needed(below=RESAMPLE_BELOW)
         if sighting is not None and self._now - self._last_rival > RIVAL_PERIOD:
             best = particles.states[particles.strongest]
-            particles.challenge(*rival(model, best, sighting.view.centre, self._rivals, particles.rng), RIVAL_ODDS)
+            variant = rival(model, self._dynamics, best, sighting.view.centre, self._rivals, particles.rng)
+            particles.challenge(*variant, SPARED_RIVALS)
             self._last_rival, self._rivals = self._now, self._rivals + 1
         return estimate
 
@@ -97,4 +99,5 @@ class _Filter:
             "effective_particles": self._particles.effective_size,
         }
         covariances = {joint: np.cov(cloud.T) for joint, cloud in zip(JOINTS, clouds, strict=True)}
-        return ArmEstimate(joints, float(self._model.facing(mean)), hand_seen, covariances, clouds[2].copy(), details)
+        facing, velocity = float(self._model.facing(mean)), mean[state.SENSOR_VELOCITY]
+        return ArmEstimate(joints, facing, hand_seen, covariances, clouds[2].copy(), details, velocity)

@@ -12,6 +12,8 @@ from motion_tracking.trackers.arm.settings import ArmSettings, axis_vector
 
 GLIDE_SHARES = np.array([1.0, 0.3, 0.3])
 """The shoulder follows the arm forward more than outward or up."""
+MID_REACH = 0.3
+"""How far forward the upper arm points, as a sine, where the wrist is taken to be straight."""
 SENSOR_ALONG_FOREARM, SENSOR_ALONG_UPPER_ARM = 0.9, 0.6
 
 
@@ -59,7 +61,9 @@ class ArmModel:
         """The middle of the hand. Only an IMU on the wrist keeps track of which way it is bent."""
         centre = limbs.wrist + self.length(states, state.HAND) * limbs.forearm_direction
         if imu and self.on_wrist:
-            centre += from_reference(states, states[:, state.HAND_ASIDE] @ (np.array(self.strap[:2]) @ imu.rotation.T))
+            reach = self.to_trunk(states, limbs.upper_arm_direction)[:, :1] - MID_REACH
+            aside = states[:, state.HAND_ASIDE] + states[:, state.HAND_BEND] * reach
+            centre += from_reference(states, aside @ (np.array(self.strap[:2]) @ imu.rotation.T))
         return np.asarray(centre)
 
     def sensor_position(self, states: Array, limbs: Limbs, rotation: Array) -> Array:

@@ -19,8 +19,9 @@ LEVER = slice(24, 27)  # from the IMU's nominal place on the bone to its true on
 TILT = slice(27, 29)  # error of the IMU's vertical: the x and y that true up has in its reference frame
 HAND_ASIDE = slice(29, 31)  # of the hand's middle from the forearm's axis, in the IMU's frame
 DEPTH_BIAS = slice(31, 33)  # the keypoint detector's lasting error in the depth of upper arm and forearm
-SIZE, UPPER_ARM, FOREARM, HAND, WIDTH, TRUNK, NECK, FACE, FACING, GLIDE, MARK, DELAY = range(33, 45)
-DIMENSIONS = 45
+HAND_BEND = slice(33, 35)  # how HAND_ASIDE changes as the upper arm comes forward
+SIZE, UPPER_ARM, FOREARM, HAND, WIDTH, TRUNK, NECK, FACE, FACING, GLIDE, MARK, DELAY = range(35, 47)
+DIMENSIONS = 47
 
 RESTING = unit(np.array([0.1, 0.2, -1.0]))
 """The direction of a relaxed upper arm."""
@@ -42,21 +43,22 @@ WANDERS = (
     Wander(SIZE, 1.0, 0.04, 300.0),
     Wander(UPPER_ARM, arm.UPPER_ARM_LENGTH, 0.008, 300.0),
     Wander(FOREARM, arm.FOREARM_LENGTH, 0.008, 300.0),
-    Wander(HAND, arm.HAND_CENTRE, 0.015, 30.0),  # a fist is shorter than an open hand
+    Wander(HAND, arm.HAND_CENTRE, 0.015, 15.0),  # a fist is shorter than an open hand
     Wander(WIDTH, 0.33, 0.02, 120.0),  # between the shoulders' centres
     Wander(TRUNK, 0.5, 0.03, 120.0),  # from shoulders to hips
-    Wander(NECK, 0.2, 0.025, 60.0),  # from the shoulders up to the middle of the face
+    Wander(NECK, 0.22, 0.025, 60.0),  # from the shoulders up to the middle of the face
     Wander(FACE, 0.19, 0.015, 120.0),  # width of the face detector's box
-    Wander(FACING, 0.0, 0.3, 20.0),  # from straight toward the camera
-    Wander(GLIDE, 0.05, 0.015, 300.0),  # how far shoulder blade and trunk follow an arm held straight ahead
+    Wander(FACING, 0.0, 0.25, 20.0),  # from straight toward the camera
+    Wander(GLIDE, 0.06, 0.02, 300.0),  # how far shoulder blade and trunk follow an arm held straight ahead
     Wander(SHRUG, 0.0, 0.007, 4.0),
-    Wander(HAND_ASIDE, 0.0, 0.015, 10.0),  # ten degrees at the wrist
+    Wander(HAND_ASIDE, 0.0, 0.007, 4.0),  # four degrees at the wrist
+    Wander(HAND_BEND, 0.0, 0.04, 120.0),  # in an exercise the wrist bends the same way with each reach
     Wander(BIAS, 0.0, 0.05, 300.0),
     Wander(TILT, 0.0, 0.01, 10.0),  # half a degree, as good IMUs state
     Wander(MOUNT, 0.0, 0.1, 60.0),  # a strap on a tapering limb
     Wander(LEVER, 0.0, 0.025, 120.0),
-    Wander(MARK, 0.02, 0.015, 120.0),  # detectors mark the shoulder above its centre
-    Wander(DEPTH_BIAS, 0.0, 0.04, 10.0),
+    Wander(MARK, 0.025, 0.015, 120.0),  # detectors mark the shoulder above its centre
+    Wander(DEPTH_BIAS, 0.0, 0.03, 10.0),
     Wander(DELAY, 0.0, 0.02, 300.0),  # seconds by which images are stamped late
 )
 USUAL = {wander.columns: wander.usual for wander in WANDERS if isinstance(wander.columns, int)}

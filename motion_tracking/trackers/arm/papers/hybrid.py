@@ -13,7 +13,7 @@ from motion_tracking.trackers.arm.papers.setup import Setup, Target
 from motion_tracking.vision.camera import View
 
 # The paper gives no noise levels.
-VELOCITY_DIFFUSION = 0.15
+VELOCITY_DIFFUSION = 0.08
 """m/s per root second, from the jerk noise f of Eq. 6."""
 PIXEL_SIGMA = 5.0
 LENGTH_SIGMA = 0.02

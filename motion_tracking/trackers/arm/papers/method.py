@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from motion_tracking.body.arm import HAND_CENTRE
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.geometry import Array
+from motion_tracking.core.geometry import norm, unit
 from motion_tracking.inertial.integration import ImuStep
 from motion_tracking.trackers.arm.estimate import ArmEstimate, ArmMethod
 from motion_tracking.trackers.arm.papers.geometric import Geometric
@@ -25,7 +25,6 @@ PAPERS: dict[str, type[Paper]] = {
 WARM_UP = 0.8
 """Seconds from the first sight of the hand."""
 LOOSEST_HEADING = 0.35
-VELOCITY_WINDOW = 0.1
 
 
 class PaperMethod:
@@ -41,8 +40,8 @@ class PaperMethod:
             raise InputError("arm.imu_flexion_axis must be across arm.imu_axis, not along it")
         self._kind, self._settings, self._warm_up, self._count, self._rng = PAPERS[name], settings, warm_up, count, rng
         self._paper: Paper | None = None
+        self._last: ArmEstimate | None = None
         self._watched = 0.0
-        self._wrists: list[tuple[float, Array]] = []
 
     def step(self, elapsed: float, imu: ImuStep | None, sighting: Sighting | None) -> ArmEstimate | None:
         if self._paper is None:
@@ -50,12 +49,20 @@ class PaperMethod:
             return None
         if imu is None:
             return None
-        return self._paper.step(elapsed, imu, sighting.view if sighting else None, self._target(sighting))
+        self._last = self._paper.step(elapsed, imu, sighting.view if sighting else None, self._target(sighting))
+        return self._last
 
     def _target(self, sighting: Sighting | None) -> Target | None:
-        """The colour tracker's window or, where it has none, a wrist keypoint."""
-        if sighting and sighting.colour and (blob := sighting.colour.tracked):
-            return Target(np.array([blob.x, blob.y]), HAND_CENTRE if sighting.colour.kind == "skin" else 0.0)
+        """The patch where the hand is expected, else the colour tracker's window, else a wrist keypoint."""
+        if sighting and (colour := sighting.colour) and self._last:
+            beyond = HAND_CENTRE if colour.kind == "skin" else 0.0
+            _, elbow, end = self._last.joints
+            expected = sighting.view.project(end + beyond * unit(end - elbow))
+            # The papers start CAMSHIFT on the hand. Ours waits for movement, and may settle on the other hand.
+            blobs = [blob for blob in (colour.tracked, *colour.candidates) if blob]
+            there = [blob for blob in blobs if norm(expected - (blob.x, blob.y)) < blob.size]
+            if chosen := there[0] if there else colour.tracked:
+                return Target(np.array([chosen.x, chosen.y]), beyond)
         (wrist,) = self._settings.named(["wrist"])
         if sighting and sighting.keypoints and (row := sighting.keypoints.usable().get(wrist)) is not None:
             return Target(sighting.keypoints.pixels[row], 0.0)
@@ -65,13 +72,10 @@ class PaperMethod:
         if estimate is None or not (self._watched or estimate.hand_seen):
             return
         self._watched += elapsed
-        recent = [entry for entry in self._wrists[:-1] if entry[0] >= self._watched - VELOCITY_WINDOW]
-        self._wrists = [*recent, *self._wrists[-1:], (self._watched, estimate.joints[2])]
         found, given = estimate.details, self._settings
         if self._watched < WARM_UP or not estimate.hand_seen or found["imu_heading_std"] > LOOSEST_HEADING:
             return
         heading = found["imu_heading"] if given.imu_heading is None else given.imu_heading
-        since, earlier = self._wrists[0]
         setup = Setup(
             shoulder=estimate.joints[0] if given.shoulder is None else np.array(given.shoulder),
             upper_arm_length=given.upper_arm_length or found["upper_arm_length"],
@@ -80,9 +84,9 @@ class PaperMethod:
             limb_axis=axis_vector(given.imu_axis),
             flexion_axis=axis_vector(given.imu_flexion_axis),
             wrist=estimate.joints[2],
-            velocity=(estimate.joints[2] - earlier) / max(self._watched - since, elapsed),
+            velocity=estimate.sensor_velocity,
             facing=estimate.facing,
             count=self._count,
             rng=self._rng,
         )
-        self._paper = self._kind(setup)
+        self._paper, self._last = self._kind(setup), estimate

@@ -1,0 +1,89 @@
+"""Runs the product's own commands and compares their pose tables with the simulator's truth."""
+
+import csv
+import io
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from motion_tracking.cli.main import main
+from motion_tracking.core.geometry import Array, norm
+
+JOINTS = ("shoulder", "elbow", "wrist")
+MAX_GAP, MISSING_CM = 0.25, 50.0
+"""As on the real recordings, a time with no pose near it counts as half a metre."""
+
+
+def command(*words: object) -> None:
+    with redirect_stdout(io.StringIO()):
+        status = main([str(word) for word in words])
+    if status:
+        raise SystemExit(f"motion-tracking {words[0]} failed")
+
+
+@dataclass(frozen=True)
+class Errors:
+    times: Array
+    """Seconds from the start, one for each image."""
+    centimetres: Array
+    """(times, joints, 3) estimate minus truth; NaN where there is no estimate."""
+
+    def signed(self, start: float, end: float = np.inf) -> Array:
+        return np.asarray(self.centimetres[(self.times >= start) & (self.times < end)])
+
+    def distances(self, start: float, end: float = np.inf) -> Array:
+        """(times, joints)"""
+        return np.nan_to_num(norm(self.signed(start, end)), nan=MISSING_CM)
+
+
+@dataclass(frozen=True)
+class Simulated:
+    bag: Path
+    side: str
+
+    def track(self, *options: str, notes: bool = True) -> Errors:
+        """``notes`` are the lengths, shoulder and heading that ``simulate`` writes for ``--config``."""
+        table = self.bag.with_suffix(".csv")
+        config = ["--config", self.bag.with_suffix(".yaml")] if notes else []
+        command("track", self.bag, "--tracker", "arm", "--out", table, "--overwrite", *config, *options)
+        times, truth = self._read(self.bag.with_suffix(".reference.csv"))
+        known, points = self._read(table)
+        errors = np.full(truth.shape, np.nan)
+        if len(known):
+            errors = np.column_stack([np.interp(times, known, column) for column in points.T]) - truth
+            nearest = np.rint(np.interp(times, known, np.arange(len(known)))).astype(int)
+            errors[np.abs(known[nearest] - times) > MAX_GAP] = np.nan
+        return Errors(times - times[0], 100 * errors.reshape(-1, len(JOINTS), 3))
+
+    def _read(self, path: Path) -> tuple[Array, Array]:
+        names = ["t", *(f"{self.side}_{joint}_{axis}" for joint in JOINTS for axis in "xyz")]
+        with path.open(encoding="utf-8") as file:
+            rows = [[float(row[name]) for name in names] for row in csv.DictReader(file) if row[names[-1]]]
+        values = np.reshape(rows, (-1, len(names)))
+        return values[:, 0], values[:, 1:]
+
+
+@contextmanager
+def simulated(scratch: Path, seed: int, duration: float, settings: Sequence[str] = ()) -> Iterator[Simulated]:
+    """A bag that is deleted after use, as ten minutes take a gigabyte."""
+    folder = scratch / "simulated"
+    folder.mkdir()
+    try:
+        options = [word for setting in settings for word in ("--set", setting)]
+        command("simulate", "--rig", "arm", "--out", folder / "bag", "--seed", seed, "--duration", duration, *options)
+        yield Simulated(folder / "bag", "l" if "arm.side=left" in settings else "r")
+    finally:
+        shutil.rmtree(folder)
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print_row(*cells)
+    print("|" + "---|" * len(cells))
