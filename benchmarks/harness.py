@@ -1,9 +1,12 @@
 """Runs the product's own commands and compares their pose tables with the simulator's truth."""
 
+import argparse
 import csv
 import io
+import os
 import shutil
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +16,7 @@ import numpy as np
 from motion_tracking.cli.main import main
 from motion_tracking.core.geometry import Array, norm
 
+DATA = Path(os.environ.get("MOTION_TRACKING_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 JOINTS = ("shoulder", "elbow", "wrist")
 MAX_GAP, MISSING_CM = 0.25, 50.0
 """As on the real recordings, a time with no pose near it counts as half a metre."""
@@ -87,3 +91,23 @@ def print_row(*cells: object) -> None:
 def print_header(*cells: str) -> None:
     print_row(*cells)
     print("|" + "---|" * len(cells))
+
+
+def has_data(*paths: Path) -> bool:
+    if missing := [path for path in paths if not path.exists()]:
+        print(f"skipped: there is no {missing[0]}; set MOTION_TRACKING_DATA to the folder of real recordings")
+    return not missing
+
+
+def run_parts(description: str, every_part: Sequence[Callable[[Path], None]]) -> None:
+    """Runs those that the command line names, each with a scratch folder."""
+    parts = {part.__name__: part for part in every_part}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)} (default: all)")
+    names = parser.parse_args().parts or list(parts)
+    if unknown := [name for name in names if name not in parts]:
+        parser.error(f"there is no part '{unknown[0]}'; choose from {', '.join(parts)}")
+    for name in names:
+        print(f"\n{parts[name].__doc__}\n", flush=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            parts[name](Path(scratch))
