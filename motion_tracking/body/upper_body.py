@@ -1,4 +1,4 @@
-"""Trunk, head and both arms as truncated cones: 14 degrees of freedom, and six sizes.
+"""Trunk, head and both arms as truncated cones: 14 degrees of freedom, and seven sizes.
 
 A state is a row of :data:`DIMENSIONS` numbers. The head is fixed to the trunk.
 """
@@ -11,14 +11,15 @@ import numpy as np
 from motion_tracking.body import arm
 from motion_tracking.core.geometry import Array, dot, norm, unit
 
-POSITION, YAW, PITCH, ROLL, WIDTH, NECK = slice(0, 3), 3, 4, 5, 6, 7
-"""Of the point between the shoulders; the trunk's turns; between the shoulders; from there up to the face."""
-TRUNK_COLUMNS = slice(0, 8)
-DIMENSIONS = 20
+POSITION, YAW, PITCH, ROLL, NECK = slice(0, 3), 3, 4, 5, 6
+"""Of the point between the shoulders; the trunk's turns; and how far up from there the face is."""
+TRUNK_COLUMNS = slice(0, 7)
+DIMENSIONS = 21
 
-USUAL_WIDTH, USUAL_NECK, TRUNK_LENGTH = 0.35, 0.2, 0.48
-USUAL_LENGTHS = np.array([0.29, 0.255])
-FACE_AHEAD = 0.07
+USUAL_NECK, TRUNK_LENGTH = 0.2, 0.48
+USUAL_LENGTHS = np.array([0.29, 0.255, 0.175])
+"""Upper arm, forearm, and from the middle of the trunk to the shoulder."""
+FACE_AHEAD = 0.085
 HAND_CENTRE = 0.08
 GIRDLE_GLIDE = np.array([0.03, 0.0, 0.03])
 """The shoulder follows the upper arm: 3 cm forward in a reach, and 6 cm up when the arm is overhead."""
@@ -62,8 +63,8 @@ class Side(NamedTuple):
         return np.array([1.0, self.sign, 1.0])
 
 
-LEFT = Side("l", 1.0, slice(8, 12), slice(12, 14), Point.L_SHOULDER, Point.L_ELBOW, Point.L_WRIST, Point.L_HAND)
-RIGHT = Side("r", -1.0, slice(14, 18), slice(18, 20), Point.R_SHOULDER, Point.R_ELBOW, Point.R_WRIST, Point.R_HAND)
+LEFT = Side("l", 1.0, slice(7, 11), slice(11, 14), Point.L_SHOULDER, Point.L_ELBOW, Point.L_WRIST, Point.L_HAND)
+RIGHT = Side("r", -1.0, slice(14, 18), slice(18, 21), Point.R_SHOULDER, Point.R_ELBOW, Point.R_WRIST, Point.R_HAND)
 SIDES = (LEFT, RIGHT)
 
 
@@ -88,22 +89,20 @@ ARM_CONES = tuple(
 HAND_CONES = tuple(Cone(side.wrist, side.hand, 0.03, 0.045) for side in SIDES)
 CONES = (*TRUNK_CONES, *ARM_CONES[0], *ARM_CONES[1], *HAND_CONES)
 
-# For each point up to the shoulders, in the trunk's frame: its offset, and its shares of the width and of the neck.
+# The points before the shoulders, in the trunk's frame; those of the head count from the face's height.
 _ON_TRUNK = np.array(
     [
-        [0, 0, 0, 0, 0],
-        [0, 0, -TRUNK_LENGTH, 0, 0],
-        [0, 0, 0.01, 0, 1],
-        [FACE_AHEAD, 0, 0, 0, 1],
-        [0, 0, 0.06, 0, 1],
-        [0.01, 0, -0.05, 0, 1],
-        [0, 0, 0.035, 0, 0],
-        [0, 0, -0.1, 0.17, 0],
-        [0, 0, -0.1, -0.17, 0],
-        [0, 0, 0.05 - TRUNK_LENGTH, 0.17, 0],
-        [0, 0, 0.05 - TRUNK_LENGTH, -0.17, 0],
-        [0, 0, 0, 0.5, 0],
-        [0, 0, 0, -0.5, 0],
+        [0, 0, 0],
+        [0, 0, -TRUNK_LENGTH],
+        [0, 0, 0.01],
+        [FACE_AHEAD, 0, 0],
+        [0, 0, 0.06],
+        [0.01, 0, -0.05],
+        [0, 0, 0.035],
+        [0, 0.06, -0.1],
+        [0, -0.06, -0.1],
+        [0, 0.06, 0.05 - TRUNK_LENGTH],
+        [0, -0.06, 0.05 - TRUNK_LENGTH],
     ]
 )
 
@@ -117,32 +116,26 @@ def trunk_axes(states: Array) -> Array:
     return np.ascontiguousarray(np.array([forward, left, up]).transpose(2, 0, 1))
 
 
-def trunk_points(states: Array, axes: Array) -> Array:
-    """(n, 13, 3): the :class:`Point` s up to the resting shoulders."""
-    local = np.tile(_ON_TRUNK[:, :3], (len(states), 1, 1))
-    local[..., 1:] += _ON_TRUNK[:, 3:] * states[:, None, WIDTH : NECK + 1]
-    return np.asarray(states[:, None, POSITION] + local @ axes)
-
-
 def arm_offsets(states: Array, side: Side) -> Array:
-    """(n, 4, 3): shoulder, elbow, wrist and hand from the resting shoulder, in the trunk's frame, mirrored if right."""
+    """(n, 4, 3): shoulder, elbow, wrist and hand from the torso, in the trunk's frame, mirrored if right."""
     swings, lengths = states[:, side.swings], states[:, side.lengths]
     upper, lower = arm.directions(swings[:, :2], swings[:, 2:])
     shoulder = GIRDLE_GLIDE * (upper + np.array([0, 0, 1.0]))
+    shoulder[:, 1] += lengths[:, 2]
     elbow = shoulder + upper * lengths[:, :1]
-    wrist = elbow + lower * lengths[:, 1:]
+    wrist = elbow + lower * lengths[:, 1:2]
     return np.stack([shoulder, elbow, wrist, wrist + HAND_CENTRE * lower], axis=1)
 
 
 def body_points(states: Array) -> Array:
     """(n, 19, 3): every :class:`Point`, in the world."""
-    axes = trunk_axes(states)
-    points = np.empty((len(states), len(Point), 3))
-    points[:, : len(_ON_TRUNK)] = trunk_points(states, axes)
+    local = np.empty((len(states), len(Point), 3))
+    local[:, : len(_ON_TRUNK)] = _ON_TRUNK
+    local[:, Point.HEAD : Point.CHIN + 1, 2] += states[:, NECK, None]
     for side in SIDES:
-        limb = points[:, side.shoulder, None] + (arm_offsets(states, side) * side.mirror) @ axes
-        points[:, side.shoulder], points[:, side.elbow : side.hand + 1] = limb[:, 0], limb[:, 1:]
-    return points
+        limb = arm_offsets(states, side) * side.mirror
+        local[:, side.shoulder], local[:, side.elbow : side.hand + 1] = limb[:, 0], limb[:, 1:]
+    return np.asarray(states[:, None, POSITION] + local @ trunk_axes(states))
 
 
 def swings_reaching(target: Array, elbow: Array, upper_length: Array, lower_length: Array) -> Array:

@@ -23,9 +23,9 @@ class FaceDetector:
     def __init__(self) -> None:
         self._cascade = _load_cascade()
 
-    def anywhere(self, image: Array, enlarge: float = 1.0) -> Blob | None:
+    def anywhere(self, image: Array, enlarge: float = 1.0, widest: int = SEARCH_WIDTH) -> Blob | None:
         """The largest face. A small image is enlarged by up to this factor, as the cascade needs 24 pixels."""
-        return self._largest(image, min(enlarge, SEARCH_WIDTH / image.shape[1]), (24, SEARCH_WIDTH), 3)
+        return self._largest(image, min(enlarge, widest / image.shape[1]), (24, SEARCH_WIDTH), 3)
 
     def near(self, image: Array, face: Blob) -> Blob | None:
         left, top = (max(round(centre - 1.2 * face.size), 0) for centre in (face.x, face.y))

@@ -18,13 +18,13 @@ def test_bones_keep_their_length_and_left_is_left():
     points = body.body_points(STATES)
     for side in body.SIDES:
         lengths = norm(np.diff(points[:, [side.shoulder, side.elbow, side.wrist]], axis=1))
-        np.testing.assert_allclose(lengths, np.tile(body.USUAL_LENGTHS, (200, 1)))
+        np.testing.assert_allclose(lengths, np.tile(body.USUAL_LENGTHS[:2], (200, 1)))
     # Facing -x, the person's left is -y.
     assert (points[:, Point.L_SHOULDER, 1] < points[:, Point.R_SHOULDER, 1]).all()
 
 
 def test_reaching_for_its_own_wrist_gives_an_arm_its_own_angles():
     shoulder, elbow, wrist, _ = body.arm_offsets(STATES, body.LEFT).swapaxes(0, 1)
-    swings = body.swings_reaching(wrist - shoulder, elbow - shoulder, *STATES[:, body.LEFT.lengths].T)
+    swings = body.swings_reaching(wrist - shoulder, elbow - shoulder, *STATES[:, body.LEFT.lengths].T[:2])
     is_bent = norm(STATES[:, body.LEFT.swings][:, 2:]) > 0.2
     np.testing.assert_allclose(swings[is_bent], STATES[is_bent, body.LEFT.swings], atol=1e-6)

@@ -19,8 +19,8 @@ def first_particles(
 ) -> Particles:
     """People of average size with this point of the trunk about here, and their arms anywhere but mostly low."""
     usual, spread = np.zeros(body.DIMENSIONS), np.zeros(body.DIMENSIONS)
-    usual[body.TRUNK_COLUMNS] = 0, 0, 0, facing, 0, 0, body.USUAL_WIDTH, body.USUAL_NECK
-    spread[body.TRUNK_COLUMNS] = 0.03, 0.03, 0.03, 0.3, 0.08, 0.05, 0, 0
+    usual[body.TRUNK_COLUMNS] = 0, 0, 0, facing, 0, 0, body.USUAL_NECK
+    spread[body.TRUNK_COLUMNS] = 0.03, 0.03, 0.03, 0.3, 0.08, 0.05, 0
     for side in body.SIDES:
         usual[side.swings] = *arm.MID_RANGE.swing_to(unit(np.array([0.2, 0.3, -1.0]))), 0.8, 0
         usual[side.lengths], spread[side.swings] = body.USUAL_LENGTHS, 0.4
@@ -54,7 +54,7 @@ def pose_of(particles: Particles, stamp_ns: int, status: Status) -> Pose:
         angles=dict(zip(ANGLE_NAMES, angles, strict=True)),
         particles=np.vstack([clouds["l_wrist"][1:], clouds["r_wrist"][1:]]),
         details={
-            "shoulder_width": float(mean[body.WIDTH]),
+            "shoulder_width": float(2 * lengths[2]),
             "upper_arm_length": float(lengths[0]),
             "forearm_length": float(lengths[1]),
             "effective_particles": particles.effective_size,

@@ -8,7 +8,8 @@ from motion_tracking.core.geometry import Array, dot
 from motion_tracking.trackers.upper_body.cues.base import TRUNK, Bodies, side_of
 
 FACING_SIGMA, PITCH_SIGMA, ROLL_SIGMA = 0.8, 0.25, 0.2
-SIZE_SIGMA = 0.035
+NECK_SIGMA, SIZE_SIGMA = 0.035, 0.05
+"""Wider than people vary, as it counts again in every step."""
 LIMIT_SIGMA = 0.12
 BEHIND_SIGMA = 0.3
 LOW_ELBOW = 0.5
@@ -20,8 +21,8 @@ def log_prior(bodies: Bodies, partition: int, toward_camera: float) -> Array:
     if partition == TRUNK:
         turned = 2 * (1 - np.cos(states[:, body.YAW] - toward_camera)) / FACING_SIGMA**2
         leaning = ((states[:, body.PITCH] - 0.05) / PITCH_SIGMA) ** 2 + (states[:, body.ROLL] / ROLL_SIGMA) ** 2
-        sizes = (states[:, body.WIDTH : body.NECK + 1] - [body.USUAL_WIDTH, body.USUAL_NECK]) / SIZE_SIGMA
-        return np.asarray(-(turned + leaning + dot(sizes, sizes)) / 2)
+        neck = (states[:, body.NECK] - body.USUAL_NECK) / NECK_SIGMA
+        return np.asarray(-(turned + leaning + neck**2) / 2)
     side = side_of(partition)
     swings = states[:, side.swings]
     upper_arm = arm.MID_RANGE.tilted(swings[:, :2])

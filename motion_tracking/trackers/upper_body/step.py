@@ -15,9 +15,9 @@ from motion_tracking.vision.camera import View
 
 # The paper's 5 cm and 0.2 rad are for its five steps a second.
 PAPER_STEP, SHIFT, TURN = 0.2, 0.05, 0.2
-GROWTH = 0.008
-TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN / 2, TURN / 2, GROWTH, GROWTH])
-ARM_STEPS = np.array([TURN * 2] * 4 + [GROWTH] * 2)
+GROWTH = 0.012
+TRUNK_STEPS = np.array([SHIFT] * 3 + [TURN, TURN / 2, TURN / 2, GROWTH])
+ARM_STEPS = np.array([TURN * 2] * 4 + [GROWTH] * 3)
 USUAL_SCALE, SCALE_SPREAD = 0.67, 0.6
 TRAVEL_WEIGHT = 0.3
 UNGUIDED_SHARE = 0.15
@@ -57,7 +57,7 @@ class BodyStep:
         moved = self.diffuse(states, scales * noise, partition, 1.0)
         if partition != TRUNK:
             return self._reach(states, moved, noise[:, len(ARM_STEPS) : -1], partition)
-        points = body.trunk_points(moved, body.trunk_axes(moved))
+        points = body.body_points(moved)
         pulls = [self._pulled(points[:, point], target, SHIFT) - points[:, point] for point, target in self.anchors]
         if pulls:
             moved[:, body.POSITION] += np.mean(pulls, axis=0) + TARGET_SLACK * scales * noise[:, :3]
@@ -65,7 +65,7 @@ class BodyStep:
 
     def diffuse(self, states: Array, noise: Array, partition: int, scale: float) -> Array:
         steps = (TRUNK_STEPS if partition == TRUNK else ARM_STEPS) * scale * np.sqrt(self.elapsed / PAPER_STEP)
-        steps[-2:] *= self.settings.adapt_size
+        steps[-1 if partition == TRUNK else -3 :] *= self.settings.adapt_size
         start, moved = 0 if partition == TRUNK else side_of(partition).swings.start, states.copy()
         moved[:, start : start + len(steps)] += steps * noise[:, : len(steps)]
         return moved
@@ -85,8 +85,7 @@ class BodyStep:
         if not options:
             return moved, 0.0
         axes = body.trunk_axes(moved) * side.mirror[:, None]
-        resting = moved[:, body.POSITION] + axes[:, 1] * moved[:, body.WIDTH, None] / 2
-        limb = resting[:, None] + body.arm_offsets(moved, side) @ axes
+        limb = moved[:, None, body.POSITION] + body.arm_offsets(moved, side) @ axes
         shoulders, points = limb[:, 0], limb[:, 1:]
         reach = 0.03 + HAND_SPEED * self.elapsed
         trusts = np.array(

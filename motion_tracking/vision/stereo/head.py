@@ -16,6 +16,8 @@ from motion_tracking.vision.stereo.patches import best_depth, depths_between
 
 FACE_BOX = 0.18
 """Metres that the detector's box spans."""
+ENLARGEMENT = 2.4
+"""At 4 m, a face is 12 pixels of 320."""
 LOOK_PERIOD = 0.15
 SEARCH_PERIOD = 0.3
 FORGET_AFTER = 1.0
@@ -88,7 +90,7 @@ class HeadTracker:
             # One view at a time halves the delay that a search causes.
             self._since_search, index = 0.0, self._searches % 2
             self._searches += 1
-            face = self._detector.anywhere(images[index], enlarge=2.0)
+            face = self._detector.anywhere(images[index], ENLARGEMENT, round(320 * ENLARGEMENT))
             faces[index] = face if face and self._may_be_ours(views[index], face) else None
         return faces
 

@@ -118,7 +118,7 @@ def test_each_image_cue_prefers_the_tracked_arm_to_a_turned_one(kind):
 def test_a_forearm_behind_the_trunk_is_hidden_and_one_before_it_is_not():
     view = View(Camera(100, 100, np.array([[100.0, 0, 50], [0, 100, 50], [0, 0, 1]])), Transform(LINK_FROM_OPTICAL))
     states = np.zeros((2, body.DIMENSIONS))
-    states[:, body.TRUNK_COLUMNS] = [[2, 0, 0.2, yaw, 0, 0, 0.35, 0.2] for yaw in (np.pi, 0)]
+    states[:, body.TRUNK_COLUMNS] = [[2, 0, 0.2, yaw, 0, 0, 0.2] for yaw in (np.pi, 0)]
     across_chest = body.swings_reaching(
         np.array([[0.25, -0.22, -0.2]]), np.array([[0, 0.1, -1.0]]), np.array([0.29]), np.array([0.25])
     )

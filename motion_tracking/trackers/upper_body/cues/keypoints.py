@@ -13,9 +13,10 @@ from motion_tracking.vision.stereo.geometry import is_narrow, triangulate
 
 POINTS = (
     {"nose": Point.FACE, "l_shoulder": Point.L_SHOULDER, "r_shoulder": Point.R_SHOULDER},
-    {"l_elbow": Point.L_ELBOW, "l_wrist": Point.L_WRIST},
-    {"r_elbow": Point.R_ELBOW, "r_wrist": Point.R_WRIST},
+    {"l_shoulder": Point.L_SHOULDER, "l_elbow": Point.L_ELBOW, "l_wrist": Point.L_WRIST},
+    {"r_shoulder": Point.R_SHOULDER, "r_elbow": Point.R_ELBOW, "r_wrist": Point.R_WRIST},
 )
+"""A shoulder places the trunk and sizes its own arm, so it counts half in each."""
 PARENTS = {"l_elbow": "l_shoulder", "l_wrist": "l_elbow", "r_elbow": "r_shoulder", "r_wrist": "r_elbow"}
 SIGMA = 0.018
 NOSE_SIGMA = 0.05
@@ -62,14 +63,14 @@ class KeypointCue:
     def log_likelihood(self, bodies: Bodies, partition: int) -> Array:
         total = np.zeros(len(bodies.points))
         for name, point in POINTS[partition].items():
-            errors = []
+            errors, share = [], 0.5 if name.endswith("shoulder") else 1.0
             for seen, rows, rays, found in zip(bodies.seen, self._rows, self._rays, self._keypoints, strict=True):
                 if name not in rows:
                     continue
                 # One depth for all, or the cue would favour the particles nearest to the camera.
                 errors.append((seen[:, point, :2] - rays[rows[name]]) * seen[:, point, 2].mean())
                 sigma = (NOSE_SIGMA if name == "nose" else SIGMA) / found.confidences[rows[name]] ** 2
-                total += heavy_tailed(dot(errors[-1], errors[-1]) / sigma**2)
+                total += share * heavy_tailed(dot(errors[-1], errors[-1]) / sigma**2)
                 if found.positions is not None and (parent := PARENTS.get(name, "")) in rows:
                     guessed = np.nan_to_num(found.positions[rows[name], 2] - found.positions[rows[parent], 2])
                     total += (
@@ -79,5 +80,5 @@ class KeypointCue:
                         / 2
                     )
             if self._is_narrow and len(errors) == 2:
-                total += heavy_tailed(dot(errors[0] - errors[1], errors[0] - errors[1]) / DISPARITY_SIGMA**2)
+                total += share * heavy_tailed(dot(errors[0] - errors[1], errors[0] - errors[1]) / DISPARITY_SIGMA**2)
         return total
