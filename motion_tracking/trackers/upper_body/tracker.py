@@ -77,14 +77,19 @@ class UpperBodyTracker:
     def _start(
         self, sighting: StereoSighting, blobs: BlobCue | None, keypoints: KeypointCue | None
     ) -> Particles | None:
-        shoulders = [keypoints.target(f"{side}_shoulder") for side in "lr"] if keypoints else [None]
-        if blobs and blobs.face:
+        left, right = (keypoints.target(f"{side}_shoulder") if keypoints else None for side in "lr")
+        # Shoulders in both views are the surer sign of a person.
+        if left and right:
+            point, position = body.Point.TORSO, (left.position + right.position) / 2
+        elif blobs and blobs.face:
             point, position = body.Point.FACE, blobs.face.position
-        elif all(shoulders):
-            point, position = body.Point.TORSO, np.mean([target.position for target in shoulders if target], axis=0)
         else:
             return None
-        return first_particles(point, position, _toward_cameras(sighting, position), self._tracker.particles, self._rng)
+        facing = _toward_cameras(sighting, position)
+        if left and right and not is_narrow(sighting.views, position):
+            x, y, _ = left.position - right.position
+            facing = float(np.arctan2(-x, y))
+        return first_particles(point, position, facing, self._tracker.particles, self._rng)
 
     def _step(
         self, sighting: StereoSighting, torso: Array, blobs: BlobCue | None, keypoints: KeypointCue | None

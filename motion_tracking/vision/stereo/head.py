@@ -23,6 +23,7 @@ SEARCH_PERIOD = 0.3
 FORGET_AFTER = 1.0
 TRUSTED_WITHOUT_FACE = 10.0
 ALIKE = 0.55
+RUDDY = 1.05
 FASTEST = 2.5
 
 
@@ -91,7 +92,9 @@ class HeadTracker:
             self._since_search, index = 0.0, self._searches % 2
             self._searches += 1
             face = self._detector.anywhere(images[index], ENLARGEMENT, round(320 * ENLARGEMENT))
-            faces[index] = face if face and self._may_be_ours(views[index], face) else None
+            faces[index] = (
+                face if face and _is_ruddy(images[index], face) and self._may_be_ours(views[index], face) else None
+            )
         return faces
 
     def _may_be_ours(self, view: View, face: Blob) -> bool:
@@ -176,6 +179,12 @@ def _follow(followed: _Followed, image: Array, expected: Array, elapsed: float) 
         # A head that turns away changes slowly, and a hand that covers it at once.
         share = min(0.3, 3 * elapsed) * (likeness > 0.7)
         followed.picture = cv2.addWeighted(followed.picture, 1 - share, _picture(image, pixel, side), share, 0)
+
+
+def _is_ruddy(image: Array, face: Blob) -> bool:
+    """The detector sees only grey, and finds faces in walls and cables. All skin has more red than green or blue."""
+    blue, green, red = _colour(image, np.array([face.x, face.y]), face.size)
+    return bool(red > RUDDY * max(blue, green))
 
 
 def _colour(image: Array, centre: Array, size: float) -> Array:
