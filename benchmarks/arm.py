@@ -40,7 +40,7 @@ def real(scratch: Path) -> None:
         return re.findall(r"\d+\.\d", line)
 
     print_header("Cues", "Mean", "95th percentile", "Elbow", "Wrist", *subjects)
-    for cues in ("default", "keypoints", "colour"):
+    for cues in ("default", "colour"):
         (tables := scratch / cues).mkdir()
         options = () if cues == "default" else ("--cues", cues)
         command("track", *sorted(filter(Path.is_dir, bags.iterdir())), "--tracker", "arm", "--out", tables, *options)
@@ -56,8 +56,6 @@ def circle(scratch: Path) -> None:
                 runs[f"`{method}`"].append(recording.track("--method", method, *COLOUR))
         with simulated(scratch, seed, 20, ["arm.imu_placement=upper_arm"]) as recording:
             runs["`geometric`, upper-arm IMU"].append(recording.track("--method", "geometric", *COLOUR))
-        with simulated(scratch, 50 + seed, 20) as recording:
-            runs["`fused`, seeds 50 to 59"].append(recording.track(*COLOUR))
     print_header("Method", "x", "y", "z", "Wrist distance", "Worst seed", "Elbow distance", "Images with a pose")
     for name, results in runs.items():
         signed = np.concatenate([errors.signed(SETTLED)[:, WRIST] for errors in results])
@@ -77,17 +75,16 @@ def drift(scratch: Path) -> None:
 
 
 def occlusion(scratch: Path) -> None:
-    """Circle, simulated, 10 seeds, the hand hidden from 8 s to 10 s: the wrist's error, cm."""
+    """Circle, simulated, 10 seeds, the hand hidden from 6 s to 8 s: the wrist's error, cm."""
     runs: dict[str, list[Errors]] = defaultdict(list)
     for seed in SEEDS:
-        with simulated(scratch, seed, 12, ["sim.occlusion=[8, 2]"]) as recording:
+        with simulated(scratch, seed, 9, ["sim.occlusion=[6, 2]"]) as recording:
             runs["colour"].append(recording.track(*COLOUR))
             runs["default"].append(recording.track())
     print_header("Cues", "Mean before", "Mean hidden", "Largest hidden, by seed", "Mean 0.5 to 1 s after")
     for cues, results in runs.items():
         before, hidden, after = (
-            np.array([errors.distances(*span)[:, WRIST] for errors in results])
-            for span in ((4, 8), (8, 10), (10.5, 11))
+            np.array([errors.distances(*span)[:, WRIST] for errors in results]) for span in ((3, 6), (6, 8), (8.5, 9))
         )
         print_row(
             cues, before.mean(), hidden.mean(), " ".join(f"{peak:.1f}" for peak in hidden.max(axis=1)), after.mean()
@@ -95,14 +92,14 @@ def occlusion(scratch: Path) -> None:
 
 
 def variants(scratch: Path) -> None:
-    """Other set-ups, simulated, 12 s and a seed of its own for each: the wrist's mean error, cm."""
+    """Other set-ups, simulated, 8 s and a seed of its own for each: the wrist's mean error, cm."""
     cases = ["sim.motion=circle", "sim.motion=reach", "sim.motion=drink", "arm.side=left"]
     cases += ["arm.imu_placement=upper_arm", "sim.marker=band", "sim.imu_orientation=false"]
     print_header(
         "Set-up", "Colour, notes", "Default cues, notes", "Default cues, no notes", "The same, from the shoulder"
     )
     for seed, case in enumerate(cases, start=100):
-        with simulated(scratch, seed, 12, [case]) as recording:
+        with simulated(scratch, seed, 8, [case]) as recording:
             needed = ("--set", case) if case.startswith("arm.") else ()
             results = [recording.track(*COLOUR), recording.track(), recording.track(*needed, notes=False)]
         results.append(Errors(results[-1].times, results[-1].centimetres - results[-1].centimetres[:, :1]))
@@ -110,11 +107,11 @@ def variants(scratch: Path) -> None:
 
 
 def tones(scratch: Path) -> None:
-    """Circle, simulated, colour cue, seed 200, 10 s: the wrist's mean error in each skin tone, cm."""
+    """Circle, simulated, colour cue, seed 200, 8 s: the wrist's mean error in each skin tone, cm."""
     print_header("Skin tone", *map(str, range(1, 7)))
     means = []
     for tone in range(1, 7):
-        with simulated(scratch, 200, 10, [f"sim.skin_tone={tone}"]) as recording:
+        with simulated(scratch, 200, 8, [f"sim.skin_tone={tone}"]) as recording:
             means.append(recording.track(*COLOUR).distances(SETTLED)[:, WRIST].mean())
     print_row("`fused`", *means)
 

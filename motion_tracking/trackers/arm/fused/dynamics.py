@@ -39,6 +39,8 @@ RATE_MEMORY = 0.4
 LIMIT_GIVE = 0.03
 BACKWARD_GIVE = 0.15
 RAISED_GIVE = 0.7
+SEAT_GIVE, MOVED_AWAY = 0.015, 0.15
+"""Metres from a measured shoulder: the same for the resting place, and where the measurement no longer holds."""
 
 
 class Dynamics:
@@ -63,7 +65,7 @@ class Dynamics:
             self._drift(states, noise, elapsed, imu, 1.0 if trunk_seen else 0.0)
             self._swing(states, noise, elapsed, imu, UNKNOWN_AGILITY)
             states[:, state.SENSOR_VELOCITY] = state.SENSOR_SPEED * noise[:, state.SENSOR_VELOCITY]
-            return model.limbs(states), [_comfort(states, elapsed)]
+            return model.limbs(states), [_comfort(states, elapsed), *self._seat(states, elapsed)]
 
         acceleration = imu.velocity_gain / elapsed
         lately = self._activity.add(acceleration, elapsed)
@@ -80,7 +82,15 @@ class Dynamics:
             _accelerometer(states, noise, travel, acceleration, elapsed, imu),
             Observation(joint_travel, np.zeros(3), range_of_travel, is_prior=True),
             _comfort(states, elapsed),
+            *self._seat(states, elapsed),
         ]
+
+    def _seat(self, states: Array, elapsed: float) -> list[Observation]:
+        """Holds a measured shoulder in place. One camera hardly sees distance, so over minutes it would creep."""
+        given, anchors = self._model.settings.shoulder, states[:, state.ANCHOR]
+        if given is None or norm(anchors.mean(axis=0) - given) > MOVED_AWAY:
+            return []
+        return [Observation(anchors, np.array(given), SEAT_GIVE / np.sqrt(elapsed), heavy_tails=False, is_prior=True)]
 
     def _drift(self, states: Array, noise: Array, elapsed: float, imu: ImuStep | None, unrest: float) -> None:
         kept, root = np.exp(-elapsed / self._memory), np.sqrt(elapsed)

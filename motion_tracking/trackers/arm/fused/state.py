@@ -39,8 +39,9 @@ class Wander(NamedTuple):
 
 
 # Lengths are those of a person of average size: SIZE scales them all, and proportions vary less than it does.
+# Even constants forget. The model's small errors push weakly seen states the same way for minutes on end.
 WANDERS = (
-    Wander(SIZE, 1.0, 0.04, 300.0),
+    Wander(SIZE, 1.0, 0.04, 60.0),
     Wander(UPPER_ARM, arm.UPPER_ARM_LENGTH, 0.008, 300.0),
     Wander(FOREARM, arm.FOREARM_LENGTH, 0.008, 300.0),
     Wander(HAND, arm.HAND_CENTRE, 0.015, 15.0),  # a fist is shorter than an open hand
@@ -49,14 +50,14 @@ WANDERS = (
     Wander(NECK, 0.22, 0.025, 60.0),  # from the shoulders up to the middle of the face
     Wander(FACE, 0.19, 0.015, 120.0),  # width of the face detector's box
     Wander(FACING, 0.0, 0.25, 20.0),  # from straight toward the camera
-    Wander(GLIDE, 0.06, 0.02, 300.0),  # how far shoulder blade and trunk follow an arm held straight ahead
+    Wander(GLIDE, 0.06, 0.02, 20.0),  # how far shoulder blade and trunk follow an arm held straight ahead
     Wander(SHRUG, 0.0, 0.007, 4.0),
     Wander(HAND_ASIDE, 0.0, 0.007, 4.0),  # four degrees at the wrist
-    Wander(HAND_BEND, 0.0, 0.04, 120.0),  # in an exercise the wrist bends the same way with each reach
+    Wander(HAND_BEND, 0.0, 0.04, 40.0),  # in an exercise the wrist bends the same way with each reach
     Wander(BIAS, 0.0, 0.05, 300.0),
     Wander(TILT, 0.0, 0.01, 10.0),  # half a degree, as good IMUs state
-    Wander(MOUNT, 0.0, 0.1, 60.0),  # a strap on a tapering limb
-    Wander(LEVER, 0.0, 0.025, 120.0),
+    Wander(MOUNT, 0.0, 0.08, 20.0),  # a strap on a tapering limb
+    Wander(LEVER, 0.0, 0.02, 30.0),
     Wander(MARK, 0.025, 0.015, 120.0),  # detectors mark the shoulder above its centre
     Wander(DEPTH_BIAS, 0.0, 0.03, 10.0),
     Wander(DELAY, 0.0, 0.02, 300.0),  # seconds by which images are stamped late
