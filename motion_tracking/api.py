@@ -26,7 +26,7 @@ def track(
     """The poses of a bag or a video, as ``motion-tracking track`` gives them.
 
     ``settings`` go by dotted names, such as ``{"arm.side": "left"}``. Positions are in metres in ``frame``, or
-    in the fixed frame. Bad input raises :class:`InputError` during iteration; warnings go to :mod:`logging`.
+    as in a pose table. Bad input raises :class:`InputError` during iteration; warnings go to :mod:`logging`.
     """
     values = configuration.checked(settings or {}, ALL_GROUPS)
     run = OfflineRun(values, frame)

@@ -72,6 +72,7 @@ def bones(poses):
         ("fused", "upper_arm", 0.03),
         ("layered", "wrist", 0.08),
         ("geometric", "upper_arm", 0.05),
+        ("geometric", "wrist", 0.15),
     ],
 )
 def test_methods_that_know_the_arm_follow_the_circle(method, placement, most):
@@ -167,11 +168,11 @@ def test_a_patch_that_stays_put_while_the_arm_turns_is_not_the_hand():
 
 @pytest.mark.parametrize(
     ("settings", "cause"),
-    [({"method": "layerd"}, "layered"), ({"cues": ("edges",)}, "edges"), ({"method": "geometric"}, "upper arm")],
+    [({"method": "layerd"}, "layered"), ({"cues": ("edges",)}, "edges"), ({"method": "ekf"}, "on the wrist")],
 )
 def test_bad_settings_name_their_fault(settings, cause):
     with pytest.raises(InputError, match=cause):
-        ArmTracker(TrackerSettings(**settings), ArmSettings())
+        ArmTracker(TrackerSettings(**settings), ArmSettings(imu_placement="upper_arm"))
 
 
 def test_measurements_out_of_order_are_refused():

@@ -62,3 +62,24 @@ class Geometric:
         ]
         onward = self._wrist + self._velocity * elapsed
         return min(possible, key=lambda wrist: float(norm(wrist - self._wrist) + norm(wrist - onward)))
+
+
+class GeometricOnWrist:
+    """The same construction with the IMU on the wrist: the forearm is known, and the elbow is on a sphere."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._elbow: Array | None = None
+
+    def step(self, elapsed: float, imu: ImuStep, view: View | None, target: Target | None) -> ArmEstimate:  # noqa: ARG002
+        setup = self._setup
+        forearm = setup.world_from_reference @ imu.rotation @ setup.limb_axis
+        last = setup.wrist - setup.forearm_length * forearm if self._elbow is None else self._elbow
+        elbows = []
+        if view and target:
+            origin = view.centre - (setup.forearm_length + target.beyond_wrist) * forearm
+            elbows = ray_meets_sphere(origin, view.ray(target.pixel), setup.shoulder, setup.upper_arm_length)
+        possible = [elbow for elbow in elbows if unit(elbow - setup.shoulder) @ forearm > np.cos(MAX_FLEXION)]
+        self._elbow = min(possible or elbows, key=lambda elbow: float(norm(elbow - last)), default=last)
+        joints = np.array([setup.shoulder, self._elbow, self._elbow + setup.forearm_length * forearm])
+        return ArmEstimate(joints, setup.facing, bool(elbows))

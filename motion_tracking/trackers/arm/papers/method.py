@@ -8,13 +8,13 @@ from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import norm, unit
 from motion_tracking.inertial.integration import ImuStep
 from motion_tracking.trackers.arm.estimate import ArmEstimate, ArmMethod
-from motion_tracking.trackers.arm.papers.geometric import Geometric
+from motion_tracking.trackers.arm.papers.geometric import Geometric, GeometricOnWrist
 from motion_tracking.trackers.arm.papers.hybrid import ExtendedKalman, Inertial, Layered, ParticleFilter
 from motion_tracking.trackers.arm.papers.setup import Setup, Target
 from motion_tracking.trackers.arm.settings import ArmSettings, axis_vector
 from motion_tracking.trackers.base import Sighting
 
-Paper = Geometric | Inertial | ExtendedKalman | ParticleFilter
+Paper = Geometric | GeometricOnWrist | Inertial | ExtendedKalman | ParticleFilter
 PAPERS: dict[str, type[Paper]] = {
     "layered": Layered,
     "pf": ParticleFilter,
@@ -33,12 +33,13 @@ class PaperMethod:
     def __init__(
         self, name: str, settings: ArmSettings, warm_up: ArmMethod, count: int, rng: np.random.Generator
     ) -> None:
-        placement = "upper_arm" if name == "geometric" else "wrist"
-        if settings.imu_placement != placement:
-            raise InputError(f"the method {name} needs the IMU on the {placement.replace('_', ' ')}: arm.imu_placement")
-        if name == "geometric" and settings.imu_flexion_axis[1] == settings.imu_axis[1]:
+        is_on_wrist = settings.imu_placement == "wrist"
+        if name != "geometric" and not is_on_wrist:
+            raise InputError(f"the method {name} needs the IMU on the wrist: arm.imu_placement")
+        if not is_on_wrist and settings.imu_flexion_axis[1] == settings.imu_axis[1]:
             raise InputError("arm.imu_flexion_axis must be across arm.imu_axis, not along it")
-        self._kind, self._settings, self._warm_up, self._count, self._rng = PAPERS[name], settings, warm_up, count, rng
+        self._kind = GeometricOnWrist if name == "geometric" and is_on_wrist else PAPERS[name]
+        self._settings, self._warm_up, self._count, self._rng = settings, warm_up, count, rng
         self._paper: Paper | None = None
         self._last: ArmEstimate | None = None
         self._watched = 0.0
