@@ -20,7 +20,7 @@ def lines() -> Iterator[str]:
         yield f"\n## {group.GROUP}\n\nNodes: {nodes}.\n\n| Name | Default | Values | Effect |\n|---|---|---|---|"
         for item in group.parameters():
             default = "unset" if item.default in (None, ()) else f"`{str(item.default).lower()}`"
-            shape = {None: "", 0: "a list", 3: "three", 2: "two"}[item.length]
+            shape = "" if item.length is None else f"a list of {item.length}" if item.length else "a list"
             values = "a file" if item.path else ", ".join(filter(None, (shape, item.constraints)))
             yield f"| `{item.name}` | {default} | {values} | {item.doc} |"
 
