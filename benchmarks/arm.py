@@ -1,19 +1,14 @@
 """Reproduces the figures of docs/benchmarks.md: python benchmarks/arm.py [PART ...]"""
 
-import argparse
-import os
 import re
 import subprocess
 import sys
-import tempfile
 from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from harness import Errors, command, print_header, print_row, simulated
+from harness import DATA, Errors, command, has_data, print_header, print_row, run_parts, simulated
 
-DATA = Path(os.environ.get("MOTION_TRACKING_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 SEEDS = range(10)
 SETTLED = 1.0
 """Seconds left out at the start, as on the real recordings."""
@@ -24,10 +19,8 @@ ELBOW, WRIST = 1, 2
 def real(scratch: Path) -> None:
     """UTD-MHAD, real: mean error of elbow and wrist relative to the shoulder, cm."""
     tools, bags = DATA.parent / "tools", scratch / "utd"
-    for needed in (DATA / "utd-mhad", tools / "make_bags.py", tools / "score.py"):
-        if not needed.exists():
-            print(f"skipped: there is no {needed}; set MOTION_TRACKING_DATA to the folder of real recordings")
-            return
+    if not has_data(DATA / "utd-mhad", tools / "make_bags.py", tools / "score.py"):
+        return
     subprocess.run([sys.executable, tools / "make_bags.py", "arm", bags, "--data", DATA], check=True)
     subjects: dict[str, Path] = {}
     for reference in sorted(bags.glob("*.reference.csv"), key=lambda path: path.name.split("_")[1]):
@@ -116,22 +109,5 @@ def tones(scratch: Path) -> None:
     print_row("`fused`", *means)
 
 
-PARTS: dict[str, Callable[[Path], None]] = {
-    part.__name__: part for part in (real, circle, occlusion, drift, variants, tones)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all)")
-    names = parser.parse_args().parts or list(PARTS)
-    if unknown := [name for name in names if name not in PARTS]:
-        parser.error(f"there is no part '{unknown[0]}'; choose from {', '.join(PARTS)}")
-    for name in names:
-        print(f"\n{PARTS[name].__doc__}\n", flush=True)
-        with tempfile.TemporaryDirectory() as scratch:
-            PARTS[name](Path(scratch))
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, (real, circle, occlusion, drift, variants, tones))

@@ -66,7 +66,7 @@ class ArmRig:
         upper_arm, forearm = np.median(bones, axis=1) + random.normal(0, 0.005, 2)
         shoulder = joints[arm[0]][0] + random.normal(0, 0.006, 3)
         heading = self._imu.heading + random.normal(0, np.radians(3.0))
-        return {
+        notes: dict[str, object] = {
             "arm.side": self._side,
             "arm.imu_placement": self._placement,
             "arm.upper_arm_length": round(float(upper_arm), 3),
@@ -75,6 +75,10 @@ class ArmRig:
             "arm.imu_heading": round(float(heading), 3),
             "colour.target": self.settings.marker,
         }
+        # A raw IMU has no heading until an orientation filter gives it an arbitrary one.
+        if not self.settings.imu_orientation:
+            del notes["arm.imu_heading"]
+        return notes
 
     def _mount(self) -> Mount:
         side = self._side[0]

@@ -33,7 +33,7 @@ class ArmSettings(Settings):
     )
     imu_heading: float | None = parameter(
         None,
-        "Turn about the vertical from the IMU's reference frame to the fixed frame; estimated if unset.",
+        "Turn about the vertical from the IMU's reference frame to the fixed frame. Leave it unset for a raw IMU.",
         unit="rad",
         bounds=(-6.3, 6.3),
     )

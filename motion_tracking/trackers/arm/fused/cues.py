@@ -62,8 +62,10 @@ class ImageCues:
     of_the_hand: list[int] = field(default_factory=list)
     """Which observations bear on the wrist."""
 
-    def add_keypoints(self, keypoints: Keypoints) -> None:
+    def add_keypoints(self, keypoints: Keypoints, *, is_covered: bool = False) -> None:
         rows, model, states, limbs = keypoints.usable(), self.model, self.states, self.limbs
+        if is_covered:
+            rows = {name: row for name, row in rows.items() if name not in model.settings.named(JOINTS[1:])}
         repeats = np.sqrt(max(1.0, INDEPENDENT_AFTER / self.period))
         names = model.settings.named(JOINTS)
         mark = states[:, state.MARK, None] * UP

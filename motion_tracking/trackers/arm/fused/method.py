@@ -8,6 +8,7 @@ from motion_tracking.inertial.integration import ImuStep
 from motion_tracking.trackers.arm.estimate import DISPLAYED_PARTICLES, JOINTS, ArmEstimate
 from motion_tracking.trackers.arm.fused import state
 from motion_tracking.trackers.arm.fused.bystanders import Bystanders
+from motion_tracking.trackers.arm.fused.cover import Cover
 from motion_tracking.trackers.arm.fused.cues import ImageCues
 from motion_tracking.trackers.arm.fused.dynamics import Dynamics
 from motion_tracking.trackers.arm.fused.hypotheses import first_particles, rival
@@ -46,6 +47,7 @@ class _Filter:
         self._particles = KalmanParticles(*first_particles(model, self._dynamics, shoulder, count, rng), rng)
         # The same draws in every step keep the cloud and the covariances from flickering.
         self._draws = rng.standard_normal((DISPLAYED_PARTICLES, state.DIMENSIONS))
+        self._cover = Cover()
         self._joints: Array | None = None
         self._velocities = np.zeros((len(JOINTS), 3))
         self._now, self._last_image, self._last_trunk = 0.0, -np.inf, -np.inf
@@ -59,21 +61,26 @@ class _Filter:
         limbs, observations = self._dynamics.advance(states, noise, elapsed, imu, trunk_seen)
 
         of_the_hand: list[int] = []
+        of_the_patch: list[int] | None = None
         if sighting is not None:
             period = self._now - self._last_image
             cues = ImageCues(model, states, limbs, sighting.view, period, self._velocities, observations, of_the_hand)
             if sighting.keypoints is not None:
-                cues.add_keypoints(sighting.keypoints)
+                cues.add_keypoints(sighting.keypoints, is_covered=self._cover.is_on)
             if sighting.colour is not None:
+                earlier = len(of_the_hand)
                 cues.add_colour(sighting.colour, imu, self._bystanders)
+                of_the_patch = of_the_hand[earlier:]
             self._last_image = self._now
             self._last_trunk = self._now if sighting.shows_keypoints else self._last_trunk
 
         matches = particles.update(states, observations, TEMPERING)
+        if of_the_patch is not None:
+            self._cover.note(imu is not None and bool((matches[of_the_patch] > 0.5).any()), min(period, 0.2))
         model.obey_imu(particles.states, imu)
         estimate = self._estimate(elapsed, bool((matches[of_the_hand] > 0.5).any()))
         particles.resample_if_needed(below=RESAMPLE_BELOW)
-        if sighting is not None and self._now - self._last_rival > RIVAL_PERIOD:
+        if sighting is not None and not self._cover.is_on and self._now - self._last_rival > RIVAL_PERIOD:
             best = particles.states[particles.strongest]
             variant = rival(model, self._dynamics, best, sighting.view.centre, self._rivals, particles.rng)
             particles.challenge(*variant, SPARED_RIVALS)
