@@ -9,7 +9,7 @@ from motion_tracking.graphs.arguments import ARGUMENTS
 from motion_tracking.graphs.settings import NODE_GROUPS
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
 
 
 def test_the_parameter_page_is_that_of_the_declarations():
@@ -22,10 +22,27 @@ def test_every_argument_is_explained_and_every_node_installed():
     assert re.search(r"set\(NODES (.*)\)", (CHECKOUT / "CMakeLists.txt").read_text())[1].split() == list(NODE_GROUPS)
 
 
+def links(page: Path) -> list[tuple[Path, str]]:
+    """The file and the anchor of each link within the checkout."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text())
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in found]
+
+
+def anchors(page: Path) -> set[str]:
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [target for target, _ in links(page) if not target.exists()] == []
+    assert [(target.name, anchor) for target, anchor in links(page) if anchor and anchor not in anchors(target)] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme, *others = PAGES
+    assert set(others) - {target for target, _ in links(readme)} == set()
 
 
 EXAMPLES = [
