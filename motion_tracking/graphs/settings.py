@@ -82,7 +82,7 @@ NO_HRI_MSGS = "another detector's skeletons need the package hri_msgs, which is 
 class HriSettings(Settings):
     GROUP: ClassVar[str] = "hri"
 
-    publish: bool = parameter(False, "Start the node that publishes the people as [ROS4HRI bodies](ros4hri.md).")
+    publish: bool = parameter(False, "Start the node that publishes the people as [ROS4HRI bodies](nodes.md#ros4hri).")
     bodies: str = parameter("/humans/bodies", "What precedes `/tracked` and `/<id>` in those topics.")
     skeletons: str | None = parameter(
         None, "The same for another detector, such as `/humans/bodies`. Its `skeleton2d` then replace our keypoints."
