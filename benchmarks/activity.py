@@ -1,4 +1,4 @@
-"""The activity tracker, on real motion capture with simulated sensors. See docs/activity-benchmarks.md."""
+"""The activity tracker, on real motion capture with simulated sensors. See docs/results.md."""
 
 import csv
 import logging

@@ -1,4 +1,4 @@
-"""Activities from real worn sensors, for a person who is left out. See docs/activity-benchmarks.md."""
+"""Activities from real worn sensors, for a person who is left out. See docs/results.md."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache

@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/benchmarks.md: python benchmarks/arm.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/arm.py [PART ...]"""
 
 import re
 import subprocess

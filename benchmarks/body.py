@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/body-benchmarks.md: python benchmarks/body.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/body.py [PART ...]"""
 
 import csv
 import json

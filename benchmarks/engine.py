@@ -1,4 +1,4 @@
-"""The filter engine alone, beside the ``particles`` library on one linear-Gaussian model. See docs/speed.md."""
+"""The filter engine alone, beside the ``particles`` library on one linear-Gaussian model. See docs/results.md."""
 
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -59,7 +59,7 @@ def theirs(seen: Array, count: int, seed: int) -> Iterator[Array]:
 def engine(_scratch: Path) -> None:
     """A bootstrap filter in six dimensions, with systematic resampling below half the effective size."""
     if not find_spec("particles"):
-        print("skipped: the peer is missing; see docs/speed.md")
+        print("skipped: the peer is missing; see docs/results.md")
         return
     print_header("Particles", "Ours (ms)", "`particles` (ms)", "Times faster", "Our error", "Their error")
     for count in (1000, 10_000, 100_000):

@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/full-body-benchmarks.md: python benchmarks/full_body.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/full_body.py [PART ...]"""
 
 import tempfile
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/keypoints.md: python benchmarks/keypoints.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/keypoints.py [PART ...]"""
 
 import csv
 import json

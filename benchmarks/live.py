@@ -1,4 +1,4 @@
-"""Whole graphs in real time, fed simulated 640x480 images at 30 Hz. See docs/speed.md."""
+"""Whole graphs in real time, fed simulated 640x480 images at 30 Hz. See docs/results.md."""
 
 import os
 import signal

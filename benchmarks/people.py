@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/people.md: python benchmarks/people.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/people.py [PART ...]"""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/rehab-benchmarks.md: python benchmarks/rehab.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/rehab.py [PART ...]"""
 
 import csv
 import re

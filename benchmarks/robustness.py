@@ -1,4 +1,4 @@
-"""Memory over time, and how soon tracking resumes. All on simulated data. See docs/robustness.md."""
+"""Memory over time, and how soon tracking resumes. All on simulated data. See docs/results.md."""
 
 import os
 import signal

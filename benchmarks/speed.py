@@ -1,4 +1,4 @@
-"""Work for each frame on one core, beside the peers, on simulated data. See docs/speed.md."""
+"""Work for each frame on one core, beside the peers, on simulated data. See docs/results.md."""
 
 import os
 import time

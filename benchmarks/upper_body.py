@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/upper-body-benchmarks.md: python benchmarks/upper_body.py [PART ...]"""
+"""Reproduces the figures of docs/results.md: python benchmarks/upper_body.py [PART ...]"""
 
 import re
 import subprocess

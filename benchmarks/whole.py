@@ -1,4 +1,4 @@
-"""Whole processes as users start them, on two cores, beside MediaPipe's on the same bag. See docs/speed.md."""
+"""Whole processes as users start them, on two cores, beside MediaPipe's on the same bag. See docs/results.md."""
 
 import subprocess
 import sys
