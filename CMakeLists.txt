@@ -14,13 +14,21 @@ find_package(tf2_msgs QUIET)
 include(cmake/mend_python_includes.cmake)
 include(cmake/install_entry_point.cmake)
 
+option(CPP_INTROSPECTION "Let C++ programs look into the messages, which Python has no use for" ON)
+if(NOT CPP_INTROSPECTION)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^rosidl_typesupport_introspection_cpp:")
+endif()
+
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
 mend_python_includes()
 # The sources of these two do not compile as one file.
-set_target_properties(
-  ${PROJECT_NAME}__rosidl_generator_c ${PROJECT_NAME}__rosidl_typesupport_introspection_cpp PROPERTIES UNITY_BUILD OFF
-)
+set_target_properties(${PROJECT_NAME}__rosidl_generator_c PROPERTIES UNITY_BUILD OFF)
+if(CPP_INTROSPECTION)
+  set_target_properties(${PROJECT_NAME}__rosidl_typesupport_introspection_cpp PROPERTIES UNITY_BUILD OFF)
+endif()
+# It only allocates and frees, and to optimise it would take a fifth of the build.
+target_compile_options(${PROJECT_NAME}__rosidl_generator_c PRIVATE -O0)
 
 if(NOT tf2_msgs_FOUND)
   include(cmake/bundle_tf2_msgs.cmake)

@@ -50,6 +50,7 @@ def build_with_cmake(build: Path, stage: Path) -> None:
         # pip mends the first line of its own scripts only, so these find the environment's Python from where they are.
         "ENTRY_POINT_PYTHON": "${0%/*}/../../bin/python3",
         "POSE_MODELS": "OFF",
+        "CPP_INTROSPECTION": "OFF",
     }
     configure = ["-S", CHECKOUT, "-B", build, "-G", "Ninja", *(f"-D{k}={v}" for k, v in options.items())]
     for arguments in (configure, ["--build", build, "--target", "install"]):

@@ -10,7 +10,9 @@ import platform
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -23,6 +25,7 @@ PYTHON_VERSIONS = ("3.12", "3.13", "3.11", "3.10")
 WITH_ROS = (sys.platform, platform.machine()) == ("linux", "x86_64") and not os.environ.get("MOTION_TRACKING_NO_ROS")
 COMPILES_VQF = sys.platform == "linux" and platform.machine() != "x86_64"
 COMPILES = WITH_ROS or COMPILES_VQF
+INSTALLERS = 4
 
 # What the OpenCV wheel with windows takes from the system on Linux.
 WINDOW_LIBRARIES = ("libGL.so.1", "libgthread-2.0.so.0", "libSM.so.6", "libXext.so.6")
@@ -72,25 +75,27 @@ def set_up() -> None:
 
     # A virtual environment holds absolute paths, so one that was moved or copied is made again.
     libraries = fingerprint(lists, str(CHECKOUT))
-    if not (PYTHON.exists() and is_current(libraries_stamp, libraries)):
-        install_libraries(lists)
-        libraries_stamp.write_text(libraries)
+    has_libraries = PYTHON.exists() and is_current(libraries_stamp, libraries)
+    if not has_libraries:
+        make_venv()
+    with ThreadPoolExecutor() as pool:
+        models = pool.submit(fetch_models)
+        if not has_libraries:
+            install_libraries(lists)
+            libraries_stamp.write_text(libraries)
 
-    models, models_stamp = fingerprint([MODEL_FETCHER], ""), CHECKOUT / "models" / "models.stamp"
-    if not is_current(models_stamp, models):
-        say("fetching the keypoint models")
-        run(PYTHON, "-I", MODEL_FETCHER, models_stamp.parent)
-        models_stamp.write_text(models)
-
-    inputs = sorted(path for pattern in PACKAGE_INPUTS for path in CHECKOUT.glob(pattern) if path.is_file())
-    package = fingerprint(inputs, (CHECKOUT / "pyproject.toml").read_text("utf-8").partition("\n[tool.")[0])
-    if not is_current(package_stamp, package):
-        install_package()
-        package_stamp.write_text(package)
+        inputs = sorted(path for pattern in PACKAGE_INPUTS for path in CHECKOUT.glob(pattern) if path.is_file())
+        package = fingerprint(inputs, (CHECKOUT / "pyproject.toml").read_text("utf-8").partition("\n[tool.")[0])
+        has_package = is_current(package_stamp, package)
+        if not has_package:
+            install_package()
+            package_stamp.write_text(package)
+        models.result()
+    if not has_package:
         say("ready" if WITH_ROS else "ready, without ROS: the offline commands work, graphs do not")
 
 
-def install_libraries(lists: list[Path]) -> None:
+def make_venv() -> None:
     if COMPILES and not shutil.which(os.environ.get("CXX", "c++").split()[0]):
         raise SetupError("a C++ compiler is needed (apt install g++)")
     python = choose_python()
@@ -98,18 +103,52 @@ def install_libraries(lists: list[Path]) -> None:
     run(python, "-m", "venv", "--clear", VENV)
     # colcon would otherwise take the ROS wheels' manifests for packages to build.
     (VENV / "COLCON_IGNORE").touch()
-    for path in lists:
-        say(f"installing {path.relative_to(CHECKOUT)}")
-        pip_install("--require-hashes", "--requirement", path)
+
+
+def fetch_models() -> None:
+    models, stamp = fingerprint([MODEL_FETCHER], ""), CHECKOUT / "models" / "models.stamp"
+    if not is_current(stamp, models):
+        say("fetching the keypoint models")
+        run(PYTHON, "-I", MODEL_FETCHER, stamp.parent)
+        stamp.write_text(models)
+
+
+def install_libraries(lists: list[Path]) -> None:
+    """pip uses one core and waits for each download, so several share the work."""
+    say(f"installing {', '.join(str(path.relative_to(CHECKOUT)) for path in lists)}")
+    pins = {pin: path.stem for path in reversed(lists) for pin in pins_of(path)}
+    # What comes as source is built with these, and setuptools may have to replace the environment's own.
+    tools = [pin for pin, origin in pins.items() if origin == "vqf-build" or pin.startswith("setuptools==")]
+    install_pins(tools)
+    others = [pin for pin in pins if pin not in tools]
+    with ThreadPoolExecutor() as pool:
+        shares = (others[first::INSTALLERS] for first in range(INSTALLERS))
+        list(pool.map(lambda share: install_pins(share, "--ignore-installed"), shares))
+
+
+def pins_of(path: Path) -> list[str]:
+    """Each requirement of a locked list with its hashes, on one line."""
+    lines = path.read_text("utf-8").replace("\\\n", "").splitlines()
+    return [line for line in lines if line[:1].isalnum()]
+
+
+def install_pins(pins: list[str], *options: str) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        (path := Path(scratch, "locked.txt")).write_text("\n".join(pins), "utf-8")
+        pip_install(*options, "--require-hashes", "--requirement", path)
 
 
 def install_package() -> None:
     say("building the messages and installing the package" if WITH_ROS else "installing the package")
-    pip_install("--editable", CHECKOUT)
     # This proves the installation, and compiles the modules that several nodes would otherwise compile at once.
-    modules = "cv2, numba, scipy.spatial.transform, vqf, rosbags.highlevel, ai_edge_litert.interpreter"
-    ros_modules = ", rclpy.node, tf2_msgs.msg, motion_tracking.msg" if WITH_ROS else ""
-    run(PYTHON, "-I", "-c", f"import {modules}{ros_modules}")
+    modules = "cv2, numba.cpython.unicode, scipy.signal, vqf, rosbags.highlevel, ai_edge_litert.interpreter"
+    with ThreadPoolExecutor() as pool:
+        build = pool.submit(pip_install, "--editable", CHECKOUT)
+        run(PYTHON, "-I", "-m", "compileall", "-q", CHECKOUT / "motion_tracking")
+        run(PYTHON, "-I", "-c", f"import {modules}")
+        build.result()
+    if WITH_ROS:
+        run(PYTHON, "-I", "-c", "import rclpy.node, tf2_msgs.msg, motion_tracking.msg, motion_tracking.nodes.fusion")
 
 
 def pip_install(*arguments: str | Path) -> None:
@@ -187,6 +226,8 @@ def is_current(stamp: Path, expected: str) -> bool:
 def run(*command: str | Path) -> None:
     """Run a command, showing its output only if it fails."""
     environment = {name: value for name, value in os.environ.items() if name not in FOREIGN_VARIABLES}
+    # The build starts dozens of Pythons, which would each compile the same modules.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if "AMENT_PREFIX_PATH" in os.environ:
         environment.pop("LD_LIBRARY_PATH", None)
     environment["PATH"] = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", os.defpath)])
@@ -197,7 +238,8 @@ def run(*command: str | Path) -> None:
 
 
 def say(message: str) -> None:
-    print(f"scripts/setup: {message}", file=sys.stderr, flush=True)
+    # In one piece, since several threads speak.
+    print(f"scripts/setup: {message}\n", end="", file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":
