@@ -38,7 +38,8 @@ def running(graph: str, *arguments: object, domain: int = FIRST_DOMAIN) -> Itera
 
 def nodes_of(graph: subprocess.Popen[bytes]) -> dict[str, int]:
     pids = Path(f"/proc/{graph.pid}/task/{graph.pid}/children").read_text().split()
-    return {Path("/proc", pid, "cmdline").read_text().partition("nodes.")[2].split("\0")[0]: int(pid) for pid in pids}
+    titles = {int(pid): Path("/proc", pid, "cmdline").read_text() for pid in pids}
+    return {title.partition("nodes.")[2].partition(" ")[0]: pid for pid, title in titles.items()}
 
 
 def megabytes(pid: int) -> float:
