@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import Array, rotation_of
 
@@ -12,6 +11,8 @@ MEASURES = ("trunk_facing", "trunk_lean_forward", "trunk_lean_left", "trunk_disp
 
 def rotation(facing: Array | float, lean: Array) -> Array:
     """(..., 3, 3) level frame from trunk, for (..., 2) radians of lean forward and to the left."""
+    from scipy.spatial.transform import Rotation
+
     tilt = Rotation.from_rotvec(np.stack([-lean[..., 1], lean[..., 0], np.zeros(lean.shape[:-1])], axis=-1))
     return np.asarray((Rotation.from_rotvec(np.multiply.outer(facing, [0.0, 0.0, 1.0])) * tilt).as_matrix())
 
@@ -26,6 +27,8 @@ def one_rotation(facing: float, forward: float, left: float) -> Array:
 
 def facing_and_lean(level_from_trunk: Array) -> tuple[float, Array]:
     """The inverse of :func:`rotation`, for one trunk."""
+    from scipy.spatial.transform import Rotation
+
     turn = level_from_trunk
     facing = float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1]))
     forward, left, up = Rotation.from_euler("z", -facing).apply(turn[:, 2])

@@ -2,12 +2,12 @@
 
 from contextlib import closing
 from importlib.util import find_spec
-from itertools import count
 from pathlib import Path, PurePosixPath
 
 from motion_tracking.core.errors import InputError, suggest
 from motion_tracking.graphs.arguments import kind_of
 from motion_tracking.graphs.description import Graph
+from motion_tracking.graphs.outputs import check_outputs
 from motion_tracking.graphs.rigs import make_rig
 from motion_tracking.graphs.settings import (
     NO_HRI_MSGS,
@@ -18,9 +18,8 @@ from motion_tracking.graphs.settings import (
     is_topic_token,
 )
 from motion_tracking.io.bag import RosbagsReader, check_new_bag
-from motion_tracking.io.output import check_output
 from motion_tracking.io.serial_port import check_port
-from motion_tracking.io.video import check_video_name, find_device
+from motion_tracking.io.video import find_device
 from motion_tracking.perception.networks import check_models
 from motion_tracking.perception.settings import KeypointSettings
 from motion_tracking.perception.silhouette import SilhouetteSettings, read_background
@@ -62,22 +61,6 @@ def check(graph: Graph) -> None:
     if "recorder" in graph.nodes:
         check_new_bag(Path(values["record.path"]))
     check_outputs(OutputSettings.from_values(values))
-
-
-def check_outputs(settings: OutputSettings, *, poses: bool = True, video: bool = True) -> None:
-    if video and settings.video:
-        check_video_name(Path(settings.video))
-    for name in filter(None, (poses and settings.poses, video and settings.video)):
-        check_output(Path(str(name)), overwrite=settings.overwrite, remedy="overwrite:=true")
-
-
-def own_output(name: str, values: Values) -> str:
-    """A node that may have run before takes the next free name: ``poses.csv``, ``poses_2.csv``, ..."""
-    path = Path(name)
-    if not values.get("run.respawn") or not path.exists():
-        return name
-    names = (path.with_name(f"{path.stem}_{number}{path.suffix}") for number in count(2))
-    return str(next(other for other in names if not other.exists()))
 
 
 def _check_tracking(graph: Graph) -> None:

@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from motion_tracking.core.pose import Activity, Pose, Status
-from motion_tracking.graphs.preflight import check_outputs, own_output
+from motion_tracking.graphs.outputs import check_outputs, own_output
 from motion_tracking.graphs.settings import BodySettings, InputSettings, OutputSettings, RunSettings
 from motion_tracking.io.output import open_growing
 from motion_tracking.io.pose_table import PoseTableWriter

@@ -18,9 +18,9 @@ from motion_tracking.nodes.support.hri_body import DEPTH, KEPT_IMAGES, HriBody, 
 from motion_tracking.nodes.support.pose_listener import PoseListener
 from motion_tracking.nodes.support.standard_messages import ros_messages
 from motion_tracking.perception.stereo.settings import StereoSettings
-from motion_tracking.runtime.fusion import image_stamp
 from motion_tracking.runtime.hri.kinematics import ROOT
 from motion_tracking.runtime.hri.skeleton import region_of, skeleton_of
+from motion_tracking.runtime.pairing import image_stamp
 from motion_tracking.runtime.settings import BASE_FRAME, CameraSettings
 from motion_tracking.runtime.sources import decoded
 from motion_tracking.runtime.viewpoints import Viewpoints

@@ -10,7 +10,7 @@ from tf2_msgs.msg import TFMessage
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.resources import resource_path
-from motion_tracking.graphs.preflight import own_output
+from motion_tracking.graphs.outputs import own_output
 from motion_tracking.graphs.settings import BodySettings, RecordSettings, ReplaySettings
 from motion_tracking.io import messages, recording
 from motion_tracking.io.bag import Record, RosbagsWriter, bag_messages, deserialize, register_types, serialize

@@ -16,7 +16,7 @@ from motion_tracking.core.measurements import Frame, to_ns, to_seconds
 from motion_tracking.core.pose import Pose
 from motion_tracking.core.tracker import TrackerSettings
 from motion_tracking.graphs.desktop import has_display
-from motion_tracking.graphs.preflight import check_outputs, own_output
+from motion_tracking.graphs.outputs import check_outputs, own_output
 from motion_tracking.graphs.settings import BodySettings, OutputSettings, VisualizerSettings
 from motion_tracking.io.messages import read_frame_id, read_stamp
 from motion_tracking.io.output import replacing
@@ -35,8 +35,7 @@ from motion_tracking.nodes.support.pose_messages import (
 from motion_tracking.perception.overlay import draw_overlay
 from motion_tracking.perception.stereo.settings import StereoSettings
 from motion_tracking.runtime.embedding_view import embedding_view
-from motion_tracking.runtime.fusion import image_stamp
-from motion_tracking.runtime.pairing import MOST_WAITING, Pairing
+from motion_tracking.runtime.pairing import MOST_WAITING, Pairing, image_stamp
 from motion_tracking.runtime.settings import BASE_FRAME
 from motion_tracking.runtime.viewpoints import Viewpoints
 from motion_tracking.tracking.rigs import rig_of

@@ -22,7 +22,7 @@ from motion_tracking.rehab.recorded import CAMERA_COLUMNS, HAS_DEPTH, Progress, 
 from motion_tracking.rehab.take import Take
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.contents import VIDEO_SUFFIXES, name_of
-from motion_tracking.runtime.fusion import CLOCK_OFFSET
+from motion_tracking.runtime.pairing import CLOCK_OFFSET
 
 TRACKED_CUTOFF, CAPTURED_CUTOFF = 2.0, 6.0
 """Hz. A tracker's corrections are slower and larger than a marker's noise."""

@@ -84,7 +84,7 @@ class Feed:
         if count > 1 and "keypoints" not in self.cues:
             raise InputError(f"tracker.people is {count}, which needs {SEVERAL_NEED}")
         self.people = People(count, ranking, self.rig.limbs)
-        self._is_crowd = count > 1
+        self.is_crowd = count > 1
         self.faults: Counter[Fault] = Counter()
         self.offset_ns = 0
         """How late images are stamped, which the cameras' poses must allow for."""
@@ -220,7 +220,7 @@ class Feed:
             depth = self.depths.beside(stamp_ns, camera, view)
             detections = self.people.sorted_out(Detections(stamp_ns, view, camera=camera, depth=depth, **found))
             # Of several people each keeps their tracker, which knows nothing of another's IMUs.
-            if self.people.has_switched and (self._readings or not self._is_crowd):
+            if self.people.has_switched and (self._readings or not self.is_crowd):
                 self.inspector.forget_person()
                 yield Break.NEW_REFERENCE
             yield detections

@@ -11,20 +11,20 @@ from motion_tracking.core.errors import InputError
 from motion_tracking.core.guessed_view import as_estimated
 from motion_tracking.core.measurements import ImuSample, to_ns, to_seconds
 from motion_tracking.core.pose import Pose, Status
-from motion_tracking.core.tracker import Tracker, TrackerSettings
+from motion_tracking.core.tracker import Tracker
 from motion_tracking.papers.arm.settings import ArmSettings
 from motion_tracking.runtime.clock import Clock
 from motion_tracking.runtime.coach import make_coach
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.feed import Break, Fault, Feed
 from motion_tracking.runtime.follower import ImuFollower
+from motion_tracking.runtime.pairing import CLOCK_OFFSET
 from motion_tracking.runtime.settings import ClockSettings
 from motion_tracking.runtime.viewpoints import Transforms
 from motion_tracking.tracking.assembly import make_tracker
 from motion_tracking.tracking.people.crowd import Crowd
 from motion_tracking.tracking.rigs import ImuUse
 
-CLOCK_OFFSET = "clock_offset"
 BACKLOG_NS = to_ns(0.15)
 LONGEST_SKIP_NS = to_ns(0.25)
 _IDENTITY = np.eye(3)
@@ -40,10 +40,9 @@ class Fusion:
         self.clock = Clock(rig, ClockSettings.from_values(values).offset) if rig.limbs else None
         measures = (*self.tracker.measure_names, CLOCK_OFFSET) if self.clock else self.tracker.measure_names
         names = self.tracker.joint_names, self.tracker.angle_names, measures
-        is_crowd = TrackerSettings.from_values(values).people > 1
-        self.crowd = Crowd(lambda: make_tracker(values)) if is_crowd else None
+        self.crowd = Crowd(lambda: make_tracker(values)) if self.feed.is_crowd else None
         """With several people, it takes the place of the ``tracker``."""
-        self.columns = *names, rig.has_activity, rig.marks_unobserved, is_crowd
+        self.columns = *names, rig.has_activity, rig.marks_unobserved, self.feed.is_crowd
         """What its pose table holds."""
         self._coach = make_coach(values, self.tracker.joint_names)
         self.follower = ImuFollower(arm.imu_segment) if follows_imu and rig.is_coached else None
@@ -173,8 +172,3 @@ def _is_sound(pose: Pose) -> bool:
     rotations = np.array(list(pose.rotations.values()))
     is_finite = math.isfinite(np.concatenate(list(pose.joints.values())).sum() + sum(pose.angles.values()))
     return bool(is_finite and np.abs(rotations @ rotations.swapaxes(1, 2) - _IDENTITY).max() < 1e-2)
-
-
-def image_stamp(pose: Pose) -> int:
-    """The stamp that the camera gave the image of this pose."""
-    return pose.stamp_ns + to_ns(pose.measures.get(CLOCK_OFFSET, 0.0))

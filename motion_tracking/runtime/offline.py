@@ -19,9 +19,9 @@ from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.detection import Detected
 from motion_tracking.runtime.detection_pass import FeedInput, detect_all, give
 from motion_tracking.runtime.embedding_view import embedding_view
-from motion_tracking.runtime.fusion import Fusion, image_stamp
+from motion_tracking.runtime.fusion import Fusion
 from motion_tracking.runtime.inspector import PREVIEW_NS
-from motion_tracking.runtime.pairing import Pairing
+from motion_tracking.runtime.pairing import Pairing, image_stamp
 from motion_tracking.runtime.read_ahead import SharedSource, read_ahead
 from motion_tracking.runtime.settings import ClockSettings
 from motion_tracking.runtime.smoothing_lag import SmoothingLag

@@ -2,10 +2,11 @@
 
 from typing import Generic, TypeVar
 
+from motion_tracking.core.measurements import to_ns
 from motion_tracking.core.pose import Pose
 
 Image = TypeVar("Image")
-
+CLOCK_OFFSET = "clock_offset"
 MOST_WAITING = 90
 
 
@@ -35,3 +36,8 @@ class Pairing(Generic[Image]):
             while len(waiting) > MOST_WAITING or (pair and stamp_ns in waiting):
                 del waiting[next(iter(waiting))]
         return pair
+
+
+def image_stamp(pose: Pose) -> int:
+    """The stamp that the camera gave the image of this pose."""
+    return pose.stamp_ns + to_ns(pose.measures.get(CLOCK_OFFSET, 0.0))

@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
-from scipy.spatial.transform import Rotation
-
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Array, Transform
 from motion_tracking.core.parameters import Settings, parameter
@@ -83,6 +81,8 @@ class CameraSettings(Settings):
 
     def mount(self, frame_id: str) -> Link | None:
         """The static transform to the images' frame, if these settings give one."""
+        from scipy.spatial.transform import Rotation
+
         if self.position is None and self.orientation is None:
             return None
         rotation: Array = Rotation.from_euler("xyz", self.orientation or (0, 0, 0)).as_matrix() @ LINK_FROM_OPTICAL

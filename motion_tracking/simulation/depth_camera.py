@@ -7,7 +7,6 @@ import cv2
 import numpy as np
 
 from motion_tracking.core.camera import Camera, View
-from motion_tracking.core.compiling import kernel, kernel_part
 from motion_tracking.core.geometry import Array, Transform, turn
 from motion_tracking.core.measurements import to_ns
 from motion_tracking.simulation.figure import Shape
@@ -54,6 +53,8 @@ class DepthCamera:
 
     def capture(self, t: float, stage_from_colour: Transform, wall_x: float, shapes: Iterable[Shape]) -> Array:
         """(height, width) uint16 millimetres along the optical axis, and 0 where it measures nothing."""
+        from motion_tracking.simulation.depth_hulls import draw_hulls
+
         view = View(self.camera, stage_from_colour @ self.colour_from_depth)
         depth = np.full(self._rays.shape[:2], 2 * FARTHEST, np.float32)
         for axis, level in ((2, 0.0), (0, wall_x)):
@@ -66,7 +67,7 @@ class DepthCamera:
                 edge for first, end in spans for edge in list(combinations(range(first, end), 2)) or [(first, first)]
             ]
             radii = np.concatenate([shape.radii for shape in shapes])
-            _draw_hulls(depth, self.camera.matrix, centres, radii, np.array(edges))
+            draw_hulls(depth, self.camera.matrix, centres, radii, np.array(edges))
         return self._measured(depth, t)
 
     def _measured(self, depth: Array, t: float) -> Array:
@@ -83,31 +84,3 @@ class DepthCamera:
         is_hole = is_shadowed | has_failed | (in_second < 0) | (depth < NEAREST) | (depth > FARTHEST)
         metres = depth + NOISE * depth**2 * noise / noise.std()
         return np.where(is_hole, 0, np.rint(1000 * metres)).astype(np.uint16)
-
-
-@kernel
-def _draw_hulls(depth: Array, matrix: Array, centres: Array, radii: Array, edges: Array) -> None:
-    """Spheres along each edge of a hull come within 5 mm of its surface."""
-    for first, last in edges:
-        way, growth = centres[last] - centres[first], radii[last] - radii[first]
-        steps = int(4 * np.sqrt((way**2).sum()) / (radii[first] + radii[last])) + 1
-        for share in np.linspace(0.0, 1.0, steps + 1):
-            _draw_sphere(depth, matrix, centres[first] + share * way, radii[first] + share * growth)
-
-
-@kernel_part
-def _draw_sphere(depth: Array, matrix: Array, centre: Array, radius: float) -> None:
-    focal, middle_x, middle_y = matrix[0, 0], matrix[0, 2], matrix[1, 2]
-    x, y, z = centre[0], centre[1], centre[2]
-    if z < 2 * radius:
-        return
-    squared = x * x + y * y + z * z
-    column, row = middle_x + focal * x / z, middle_y + focal * y / z
-    reach = focal * radius * np.sqrt(squared) / (z * (z - radius)) + 1
-    for v in range(max(int(row - reach), 0), min(int(row + reach) + 1, depth.shape[0])):
-        for u in range(max(int(column - reach), 0), min(int(column + reach) + 1, depth.shape[1])):
-            right, down = (u - middle_x) / focal, (v - middle_y) / focal
-            length, along = right * right + down * down + 1, right * x + down * y + z
-            inside = along * along - length * (squared - radius * radius)
-            if inside > 0:
-                depth[v, u] = min(depth[v, u], (along - np.sqrt(inside)) / length)

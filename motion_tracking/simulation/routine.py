@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.body import stance
 from motion_tracking.body.limbs import upright_frames
@@ -92,6 +91,8 @@ def routine_of(acts: Sequence[tuple[str, Act]], seed: int) -> Routine:
 
 def change(start: Array, end: Array) -> Array:
     """Each vector swings the shortest way."""
+    from scipy.spatial.transform import Rotation
+
     angles = np.arccos(np.clip(dot(unit(start), unit(end)), -1, 1))
     swings, shares = unit(np.cross(start, end)) * angles[:, None], _eased(round(CHANGE * RATE))
     sizes = np.linalg.norm([start, end], axis=-1, keepdims=True)

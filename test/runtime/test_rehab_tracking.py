@@ -10,7 +10,8 @@ from motion_tracking.core.measurements import ImuSample, Keypoints, to_ns
 from motion_tracking.core.transform_tree import Link, TransformTree
 from motion_tracking.graphs.rigs import make_arm_rig
 from motion_tracking.runtime.clock import Clock
-from motion_tracking.runtime.fusion import Fusion, image_stamp
+from motion_tracking.runtime.fusion import Fusion
+from motion_tracking.runtime.pairing import image_stamp
 from motion_tracking.simulation.keypoints import SimulatedDetector
 from motion_tracking.tracking.rigs import rig_of
 

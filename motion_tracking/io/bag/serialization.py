@@ -1,23 +1,29 @@
 """Messages to and from CDR, through the ``rosbags`` library."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
-
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
-from rosbags.typesys.store import Typestore
+from typing import TYPE_CHECKING, Any
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.io.messages import MessageWriter
 
+if TYPE_CHECKING:
+    from rosbags.typesys.store import Typestore
+
 
 @cache
 def typestore() -> Typestore:
+    from rosbags.typesys import Stores, get_typestore
+
     return get_typestore(Stores.ROS2_JAZZY)
 
 
 def register_types(definitions: Mapping[str, str]) -> None:
     """Teach the writer more messages: the text of each one's .msg file, by its type name."""
+    from rosbags.typesys import get_types_from_msg
+
     parsed = [get_types_from_msg(text, kind) for kind, text in definitions.items()]
     typestore().register({kind: fields for types in parsed for kind, fields in types.items()})
 

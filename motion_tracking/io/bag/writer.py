@@ -1,17 +1,20 @@
 """ROS 2 bags through the ``rosbags`` library, written so that a kill or a full disk costs only the end."""
 
+from __future__ import annotations
+
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
-
-from rosbags import interfaces, rosbag2
+from typing import TYPE_CHECKING, Any
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.io.bag.records import Record
 from motion_tracking.io.bag.serialization import typestore
 from motion_tracking.io.output import NO_ROOM, check_output
+
+if TYPE_CHECKING:
+    from rosbags import interfaces
 
 STORAGES = ("mcap", "sqlite3")
 LATCHED_TOPIC = "/tf_static"
@@ -38,6 +41,8 @@ class RosbagsWriter:
     """Raises one OSError that names the file when the disk fails it, and does nothing from then on."""
 
     def __init__(self, path: Path, storage: str = "mcap") -> None:
+        from rosbags import rosbag2
+
         check_new_bag(path)
         self._is_sqlite = storage == "sqlite3"
         # The library hands the path to SQLite as a URI, where these would name another file.
@@ -97,6 +102,8 @@ class RosbagsWriter:
             self._is_open = False
 
     def _open(self, path: Path) -> None:
+        from rosbags import rosbag2
+
         try:
             self._writer.open()
         except rosbag2.WriterError:
@@ -126,6 +133,8 @@ class RosbagsWriter:
 
 
 def _latched() -> interfaces.Qos:
+    from rosbags import interfaces
+
     forever = interfaces.QosTime(9223372036, 854775807)
     return interfaces.Qos(
         history=interfaces.QosHistory.KEEP_LAST,

@@ -1,12 +1,13 @@
 """A log's quaternions, matrices or Euler angles as rotations from the sensor to a world with z up."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.io.imu_log import units
@@ -14,7 +15,10 @@ from motion_tracking.io.imu_log.devices import Conventions
 from motion_tracking.io.imu_log.settings import AUTO, ImuLogSettings, UnstatedError
 from motion_tracking.io.imu_log.table import Table
 
-_Z_UP_FROM_NED = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
+_Z_UP_FROM_NED = ((0, 1, 0), (1, 0, 0), (0, 0, -1))
 # The cosine of the usual angle between a limb's accelerometer reading and the vertical is above this.
 _UPWARD = 0.9
 
@@ -63,6 +67,8 @@ def read_orientations(
 
 def sensor_from_world(orientations: Array, vectors: Array) -> Array:
     """World vectors in the sensor's frame; NaN where either is unknown."""
+    from scipy.spatial.transform import Rotation
+
     whole = np.isfinite(orientations).all(axis=1)
     turned = np.full((len(orientations), 3), np.nan)
     if whole.any():
@@ -73,6 +79,8 @@ def sensor_from_world(orientations: Array, vectors: Array) -> Array:
 
 def _as_written(table: Table, conventions: Conventions, settings: ImuLogSettings, found: dict[str, Any]) -> list[Array]:
     """The quaternions under each order that is possible; no entry if the log has no orientation."""
+    from scipy.spatial.transform import Rotation
+
     if "quaternion" in table.values:
         return [_normalised(table.values["quaternion"])]
     if "numbered_quaternion" in table.values:
@@ -96,12 +104,14 @@ def _normalised(quaternions: Array) -> Array:
 
 
 def _standard(quaternions: Array, sense: str, *, z_down: bool) -> Array:
+    from scipy.spatial.transform import Rotation
+
     if sense == "world_to_sensor":
         quaternions = quaternions * [-1, -1, -1, 1]
     if not z_down:
         return quaternions
     whole = np.isfinite(quaternions).all(axis=1)
-    return _convert(quaternions, whole, lambda rows: _Z_UP_FROM_NED * Rotation.from_quat(rows))
+    return _convert(quaternions, whole, lambda rows: Rotation.from_matrix(_Z_UP_FROM_NED) * Rotation.from_quat(rows))
 
 
 def _convert(rows: Array, usable: Array, to_rotation: Callable[[Array], Rotation]) -> Array:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import STANDARD_GRAVITY, Array, norm, unit
@@ -52,6 +51,8 @@ def angle_unit(angles: Array) -> str | None:
 
 def angular_velocity_unit(rates: Array, seconds: Array, fixed: list[Array]) -> str | None:
     """The unit in which the rates explain how directions that are ``fixed`` in the world move in the sensor's frame."""
+    from scipy.spatial.transform import Rotation
+
     usable = np.isfinite(np.column_stack([rates, *fixed])).all(axis=1)
     rates, seconds, fixed = rates[usable], seconds[usable], [unit(direction[usable]) for direction in fixed]
     if len(seconds) <= _FEWEST_COMPARISONS:

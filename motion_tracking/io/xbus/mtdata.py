@@ -73,7 +73,7 @@ class Layout:
         orientation = None
         if "orientation" in fields:
             enu_from_world = ENU_FROM_NED if self.settings & Setting.NED else ENU_FROM_NWU
-            orientation = (enu_from_world * self._form.read(fields["orientation"], self._format)).as_quat()
+            orientation = self._form.read(fields["orientation"], self._format, enu_from_world).as_quat()
         counter = int.from_bytes(fields["counter"], "big") if "counter" in fields else None
         return Reading(acceleration, rate, orientation, counter=counter)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import STANDARD_GRAVITY, Array
@@ -23,7 +22,7 @@ ORIENTATIONS = {0x2010: OrientationForm.QUATERNION, 0x2020: OrientationForm.MATR
 RAW_GROUP = 0xA000
 # An id's last four bits give the world frame and the number format.
 QUANTITY_BITS, FRAME_BITS, FORMAT_BITS = 0xFFF0, 0xC, 0x3
-ENU_FROM_FRAME = {0x0: Rotation.identity(), 0x4: ENU_FROM_NED, 0x8: ENU_FROM_NWU}
+ENU_FROM_FRAME = {0x0: np.eye(3), 0x4: ENU_FROM_NED, 0x8: ENU_FROM_NWU}
 
 Item = tuple[int, bytes]
 
@@ -35,11 +34,11 @@ def read_mtdata2(payload: bytes) -> Reading:
         identifier, value = items[quantity]
         if (enu_from_world := ENU_FROM_FRAME.get(identifier & FRAME_BITS)) is None:
             raise MalformedError(f"the data id {identifier:04X} names no known frame")
-        orientation = enu_from_world * ORIENTATIONS[quantity].read(value, NumberFormat(identifier & FORMAT_BITS))
+        orientation = ORIENTATIONS[quantity].read(value, NumberFormat(identifier & FORMAT_BITS), enu_from_world)
         free = items.get(FREE_ACCELERATION)
         # Free acceleration is in the world's frame and lacks gravity, so it is of use only beside that orientation.
         if acceleration is None and free and free[0] & FRAME_BITS == identifier & FRAME_BITS:
-            in_world = enu_from_world.apply(_vector(free)) + np.array([0, 0, STANDARD_GRAVITY])
+            in_world = enu_from_world @ _vector(free) + np.array([0, 0, STANDARD_GRAVITY])
             acceleration = orientation.apply(in_world, inverse=True)
     reading = Reading(
         acceleration,

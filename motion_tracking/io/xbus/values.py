@@ -1,18 +1,22 @@
 """Xsens' numbers and orientations, in the units and frames of REP-145."""
 
+from __future__ import annotations
+
 import struct
 from enum import Enum, IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array
 from motion_tracking.core.measurements import ImuSample
 
-ENU_FROM_NED = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
-ENU_FROM_NWU = Rotation.from_euler("z", 90, degrees=True)
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
+ENU_FROM_NED = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, -1]])
+ENU_FROM_NWU = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
 LARGEST_VALUE = 1e4
 """No acceleration, rate or angle comes near it."""
 RAW_COUNTS = (
@@ -74,9 +78,15 @@ class OrientationForm(Enum):
     QUATERNION = 4
     MATRIX = 9
 
-    def read(self, data: bytes, number_format: NumberFormat) -> Rotation:
-        """From the sensor to the device's own world frame."""
-        values = number_format.read(data, self.value)
+    def read(self, data: bytes, number_format: NumberFormat, enu_from_world: Array) -> Rotation:
+        """From the sensor to ENU, by way of the device's own world frame."""
+        from scipy.spatial.transform import Rotation
+
+        return Rotation.from_matrix(enu_from_world) * self._rotation(number_format.read(data, self.value))
+
+    def _rotation(self, values: Array) -> Rotation:
+        from scipy.spatial.transform import Rotation
+
         if self is OrientationForm.EULER:
             return Rotation.from_euler("xyz", values, degrees=True)
         if self is OrientationForm.QUATERNION and abs(np.linalg.norm(values) - 1) < 0.1:

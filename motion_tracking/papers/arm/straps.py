@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import AXES, Array, axis_vector
@@ -81,6 +80,8 @@ def limb_rotation(along: Array, side_sign: float) -> Array:
 
 
 def _strap(segment: str, given: StrapSettings, arm: ArmSettings) -> Strap:
+    from scipy.spatial.transform import Rotation
+
     heading = arm.imu_heading if given.heading is None and segment == arm.imu_segment else given.heading
     if given.rotation:
         return Strap(Rotation.from_quat(given.rotation).as_matrix(), True, heading)

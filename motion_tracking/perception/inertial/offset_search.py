@@ -1,17 +1,21 @@
 """Collects the evidence on the offset between the cameras' clock and the IMUs', from each limb that wears one."""
 
+from __future__ import annotations
+
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.camera import View
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array, norm
 from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.perception.inertial.clock_offset import LAGS, Curve, Evidence, Offset, is_circling, lag_costs
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 WINDOW, HOP = 6.0, 2.0
 """Seconds that are compared at once, and between comparisons."""
@@ -134,6 +138,8 @@ class OffsetSearch:
         self.offset = self._evidence.best(self._largest_std) or self.offset
 
     def _motion(self, segment: str) -> _Motion | None:
+        from scipy.spatial.transform import Rotation
+
         samples = self._samples[segment]
         if len(samples) < 10:
             return None

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import STANDARD_GRAVITY, Array, rotation_of
 from motion_tracking.core.measurements import ImuSample, to_seconds
@@ -15,6 +14,8 @@ FORCE, TURN = slice(0, 3), slice(3, 6)
 
 def signal_of(sample: ImuSample, previous: ImuSample | None) -> Array:
     """(6,) A sensor that gives only its orientation shows gravity, and its rate by the turn since ``previous``."""
+    from scipy.spatial.transform import Rotation
+
     force, rate = sample.acceleration, sample.angular_velocity
     if force is None:
         force = STANDARD_GRAVITY * rotation_of(np.asarray(sample.orientation))[2]
