@@ -23,6 +23,8 @@ PR_SET_PDEATHSIG = 1
 
 def start_module(module: str, arguments: list[str], folder: Path) -> BaseProcess:
     """As ``python -m`` would, in that folder."""
+    # Here, what the nodes have in common is imported once.
+    import_module(module)
     return _start(partial(_run_module, module, arguments, folder))
 
 
