@@ -78,13 +78,15 @@ def test_a_pose_table_gives_its_activities(tmp_path):
     assert seconds["idle"] == pytest.approx(labels.count("idle") / 30, abs=0.1)
 
 
-def test_an_activity_model_gives_its_activities_and_tells_them_apart(activity_bag, capsys):
-    model = FILES / "activity.model"
+@pytest.mark.parametrize(
+    ("model", "version"), [(FILES / "activity.model", 1), (FILES.with_name("8318f14") / "worn.model", 2)]
+)
+def test_an_activity_model_gives_its_activities_and_tells_them_apart(model, version, activity_bag, capsys):
     with zipfile.ZipFile(model) as archive:
         contents = json.loads(archive.read("model.json"))
-    assert contents["version"] == 1
+    assert contents["version"] == version
     counts = {name: stream["count"] for name, stream in streams_of(model, capsys).items()}
-    assert counts == {activity["name"]: activity["frames"] for activity in contents["activities"]}
+    assert counts == {item["name"]: item["frames"] for item in contents.get("worn", contents)["activities"]}
 
     truth = rows_of(activity_bag.with_suffix(".reference.csv"))
     poses = api.track(activity_bag, {"tracker.name": "activity", "activity.model": str(model)})

@@ -38,4 +38,13 @@ cp "$scratch/wave.yaml" activity.yaml
 motion-tracking run activity source:="$scratch/wave" config:=activity.yaml model:=activity.model \
   rviz:=false poses:=activity.csv record:=activity_recorded record.storage:=sqlite3
 
+for motion in squat wave; do
+  for seed in 11 12 13; do
+    motion-tracking simulate --rig activity --out "$scratch/worn/$motion/p$seed" --motion $motion,$motion,$motion \
+      --seed $seed --set sim.imu_rate=30 --set activity.sensors=r_forearm,r_shank
+  done
+done
+rm "$scratch"/worn/*/*.{csv,yaml}
+motion-tracking learn "$scratch/worn" --out worn.model
+
 python "$here/list_names.py" "$release" >names.yaml
