@@ -83,9 +83,10 @@ def routine_of(acts: Sequence[tuple[str, Act]], seed: int) -> Routine:
         steps.append(np.zeros((len(facing[-1]), 3)))
         labels += [""] * len(facing[-1])
     points = stance.turned(stance.joints_of(np.concatenate(stances), first.lengths), np.concatenate(facing))
-    # An even drift, which no sensor feels, brings the person back to where they started.
+    # A drift that no sensor feels brings the person back. It fades at both ends, or the loop would close with a jolt.
     walked = np.concatenate(steps)
-    points += np.cumsum(walked - walked.mean(axis=0), axis=0)[:, None]
+    drift = np.outer(np.hanning(len(walked)), walked.sum(axis=0)) / np.hanning(len(walked)).sum()
+    points += np.cumsum(walked - drift, axis=0)[:, None]
     return Routine(dict(zip(JOINT_NAMES, points.swapaxes(0, 1), strict=True)), labels, first.lengths, first.stature)
 
 

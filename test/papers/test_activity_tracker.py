@@ -14,6 +14,7 @@ from motion_tracking.core.pose import Status
 from motion_tracking.core.segments import BODY_SEGMENTS
 from motion_tracking.core.tracker import TrackerSettings
 from motion_tracking.graphs.rigs import make_imu_rig
+from motion_tracking.io.mocap import Motion
 from motion_tracking.learning.built_in import with_model
 from motion_tracking.papers.activity.readings import Reader
 from motion_tracking.papers.activity.settings import ActivitySettings
@@ -21,6 +22,8 @@ from motion_tracking.papers.activity.storage import read_model
 from motion_tracking.papers.activity.tracker import ActivityTracker
 from motion_tracking.perception.inertial.placement import PlacementSettings
 from motion_tracking.runtime.smoothing_lag import SmoothingLag
+from motion_tracking.simulation.drills import drill
+from motion_tracking.simulation.routine import act_of, routine_of
 
 SIX = ActivitySettings().sensors
 
@@ -31,11 +34,11 @@ def model():
 
 
 @cache
-def acted(motion="squat,wave,march", **settings):
-    values = {"tracker.name": "activity", "sim.motion": motion, "sim.seed": 5, "activity.sensors": BODY_SEGMENTS}
+def acted(motion="squat,wave,march", sensors=BODY_SEGMENTS, **settings):
+    values = {"tracker.name": "activity", "sim.motion": motion, "sim.seed": 5, "activity.sensors": sensors}
     rig = make_imu_rig(values | {f"sim.{name}": value for name, value in settings.items()})
     times = np.arange(0, rig.duration, 1 / 30)
-    return rig, [rig.imu(t, round(t * 1e9), segment) for t in times for segment in BODY_SEGMENTS]
+    return rig, [rig.imu(t, round(t * 1e9), segment) for t in times for segment in sensors]
 
 
 def track(samples, method=None, without=None, **own):
@@ -51,9 +54,14 @@ def share(poses, rig, label=None, during=None):
     return np.mean([pose.activity.label == (label or true) for pose, true in truths if true and during in (None, true)])
 
 
+@cache
+def true_joints(rig, stamp_ns):
+    return rig.joints(stamp_ns / 1e9)
+
+
 def error(poses, rig, names=JOINT_NAMES):
     """From the hips."""
-    truths = [rig.joints(pose.stamp_ns / 1e9) for pose in poses]
+    truths = [true_joints(rig, pose.stamp_ns) for pose in poses]
     return np.mean(
         [
             np.linalg.norm(pose.joints[name] - pose.joints["body"] - truth[name] + truth["body"])
@@ -74,6 +82,15 @@ def test_both_methods_name_the_activities_and_ours_is_nearer():
     assert {pose.activity.label for pose in refined[20:40]} == {"idle"}
     assert all(sum(pose.activity.probabilities.values()) == pytest.approx(1) for pose in (*refined, *plain))
     assert len(refined) == pytest.approx(30 * rig.duration, abs=2)
+
+
+def test_the_simulated_routine_starts_without_a_jolt():
+    """One would make the sensors' orientations look wrong, and the tracker start again."""
+    walk = drill("march", 1)
+    path = np.outer(np.arange(walk.frame_count) / walk.rate, [1, 0, 0])
+    act = act_of(Motion(walk.rate, {name: rows + path for name, rows in walk.joints.items()}), "walk")
+    hips = routine_of([("walk", act)], 1).joints["body"]
+    assert np.linalg.norm(hips[10] - hips[0]) < 0.002
 
 
 def test_movement_that_was_not_learnt_is_unknown_and_still_followed():
@@ -106,7 +123,7 @@ def test_it_needs_no_first_pose():
 
 @pytest.mark.parametrize(("askew", "mode"), [((0, 0.35, 0.3), "auto"), ((0, 0, np.pi), "always")])
 def test_standing_calibrates_crooked_straps(askew, mode):
-    rig, samples = acted("wave", imu_turn=askew)
+    rig, samples = acted("wave", SIX, imu_turn=askew)
     calibrated, trusting = (track(samples, standing=choice)[40:] for choice in (mode, "never"))
     assert error(calibrated, rig) < min(0.06, 0.8 * error(trusting, rig))
 
