@@ -2,11 +2,11 @@
 
 import argparse
 import sys
-import traceback
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from motion_tracking.cli.failures import attempt
 from motion_tracking.cli.journal import Job, Journal
 from motion_tracking.cli.takes import files_named
 from motion_tracking.cli.workers import Outcome, in_processes, may_start_processes, usable_cores
@@ -26,7 +26,8 @@ def run_jobs(
     """The exit status. With a journal, what is done already is passed over, and an output in the way costs one job."""
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {options.jobs}")
-    _check_distinct(jobs, [*(job.recording for job in jobs), *map(Path, files_named(options))])
+    logs = [log for job in jobs for log in _logs(job)]
+    _check_distinct(jobs, [*(job.recording for job in jobs), *logs, *map(Path, files_named(options))])
     due, statuses = [], []
     for job in jobs:
         if journal and not options.overwrite and journal.is_done(job):
@@ -51,6 +52,15 @@ def run_jobs(
     if len(jobs) > 1 and any(statuses):
         print(f"motion-tracking: {sum(map(bool, statuses))} of {len(jobs)} recordings failed", file=sys.stderr)
     return 1 if 1 in statuses else max(statuses, default=0)
+
+
+def _logs(job: Job) -> list[Path]:
+    from motion_tracking.io.imu_log.naming import logs_of
+
+    try:
+        return list(logs_of(job.recording))
+    except OSError:  # The job itself will say so.
+        return []
 
 
 def _check_distinct(jobs: Sequence[Job], read: Sequence[Path]) -> None:
@@ -103,15 +113,4 @@ def _reported(finished: Iterator[tuple[Job, Outcome | None]], count: int) -> Ite
 
 def _attempt(work: Callable[[Job], None], job: Job) -> int:
     """The exit status."""
-    try:
-        work(job)
-    except InputError as error:
-        print(f"motion-tracking: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except OSError as error:
-        print(f"motion-tracking: {job.recording}: {error}", file=sys.stderr)
-        return 1
-    except Exception:  # noqa: BLE001 - it is shown whole
-        print(f"motion-tracking: {job.recording}: {traceback.format_exc()}", file=sys.stderr)
-        return 1
-    return 0
+    return attempt(partial(work, job), job.recording)

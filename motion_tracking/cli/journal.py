@@ -90,8 +90,10 @@ def _described(value: object) -> object:
 
 def _sizes(recording: Path) -> Iterator[tuple[int, int]]:
     """With the times of the last change; reading hundreds of videos again would take too long."""
+    from motion_tracking.io.imu_log.naming import logs_of
+
     with suppress(OSError):
-        for path in sorted(recording.iterdir()) if recording.is_dir() else [recording]:
+        for path in sorted(recording.iterdir()) if recording.is_dir() else logs_of(recording) or [recording]:
             # Reading a SQLite bag may leave those beside it.
             if not path.name.endswith(("-shm", "-wal")):
                 yield path.stat().st_size, int(path.stat().st_mtime)

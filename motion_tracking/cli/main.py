@@ -4,7 +4,6 @@ import argparse
 import logging
 import os
 import signal
-import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -22,7 +21,8 @@ from motion_tracking.cli import (
     simulate,
     track,
 )
-from motion_tracking.core.errors import BAD_INPUT, InputError
+from motion_tracking.cli.failures import attempt
+from motion_tracking.core.errors import BAD_INPUT
 
 VERBS = {
     "run": run,
@@ -55,12 +55,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, and BLAS's threads would only spin.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
-        return int(VERBS[options.verb].execute(options))
-    except InputError as error:
-        print(f"motion-tracking: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except OSError as error:
-        print(f"motion-tracking: {error}", file=sys.stderr)
-        return 1
+        return attempt(lambda: VERBS[options.verb].execute(options))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

@@ -21,7 +21,9 @@ from motion_tracking.core.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a bag, a video, or a folder of them")
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="INPUT", help="a bag, a video, IMU logs, or a folder of them"
+    )
     parser.add_argument("--tracker", metavar="T", help="body, arm (default), upper_body, full_body or activity")
     parser.add_argument("--out", required=True, metavar="PATH", help="the pose table, or a folder for several")
     parser.add_argument(
@@ -56,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from motion_tracking.io.video import check_video_name
     from motion_tracking.tracking.assembly import make_tracker
+    from motion_tracking.tracking.rigs import rig_of
 
     flags = {
         f"tracker.{name}": getattr(options, name) for name in ("method", "cues", "particles", "seed", "best", "people")
@@ -64,7 +67,9 @@ def execute(options: argparse.Namespace) -> int:
     # A bad method or cue is said once, and not for each recording.
     make_tracker(values)
     frame = options.frame and options.frame.lstrip("/")
-    recordings, is_folder = recordings_of(options.inputs, [options.out, options.video])
+    recordings, is_folder = recordings_of(
+        options.inputs, [options.out, options.video], prefers_logs=not rig_of(values).cameras
+    )
 
     def output(given: str, name: str) -> Path:
         in_folder = is_folder or len(recordings) > 1 or Path(given).is_dir() or given.endswith(os.sep)

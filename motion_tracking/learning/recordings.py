@@ -1,6 +1,5 @@
 """Finds and reads the recordings of worn sensors: a bag, or a log for each sensor."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
@@ -14,13 +13,12 @@ from motion_tracking.io import messages
 from motion_tracking.io.bag import RosbagsReader, deserialize, is_bag
 from motion_tracking.io.bag.layout import bag_name
 from motion_tracking.io.imu_log import ImuLogSettings, read_imu_log
+from motion_tracking.io.imu_log.naming import log_name
 from motion_tracking.io.recording import BagSettings, Recording
 from motion_tracking.perception.inertial.conditioner import Conditioner
 from motion_tracking.perception.inertial.conventions import Convention
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.inspector import PREVIEW_NS
-
-_SEGMENTS = ImuSet(BODY_SEGMENTS)
 
 
 def visible(folder: Path) -> list[Path]:
@@ -31,12 +29,12 @@ def recordings_among(paths: Sequence[Path]) -> dict[str, list[Path]]:
     """The files of each take, by its name: a bag ``NAME``, or logs ``NAME.r_shank.csv`` or ``NAME/r_shank.csv``."""
     found: defaultdict[str, list[Path]] = defaultdict(list)
     for path in paths:
-        if path.is_dir() and (logs := [log for log in visible(path) if not is_bag(log) and _name_and_segment(log)]):
+        if path.is_dir() and (logs := [log for log in visible(path) if not is_bag(log) and log_name(log)]):
             found[path.name] += logs
         elif is_bag(path):
             found[bag_name(path)].append(path)
-        elif named := _name_and_segment(path):
-            found[named[0] or path.parent.name].append(path)
+        elif named := log_name(path):
+            found[named.take].append(path)
     return dict(found)
 
 
@@ -44,8 +42,10 @@ def read_streams(files: Sequence[Path], values: Values) -> dict[str, list[ImuSam
     """The samples of each segment."""
     streams: dict[str, list[ImuSample]] = {}
     for path in files:
-        named = None if is_bag(path) else _name_and_segment(path)
-        own = {named[1]: list(read_imu_log(path, ImuLogSettings.from_values(values)))} if named else _read_bag(path)
+        named = None if is_bag(path) else log_name(path)
+        own = (
+            {named.segment: list(read_imu_log(path, ImuLogSettings.from_values(values)))} if named else _read_bag(path)
+        )
         if twice := own.keys() & streams.keys():
             raise InputError(f"{path.name} is its second recording of {min(twice)}")
         streams |= own
@@ -64,14 +64,7 @@ def _conditioned(samples: Sequence[ImuSample]) -> list[ImuSample]:
 def _read_bag(path: Path) -> dict[str, list[ImuSample]]:
     streams = defaultdict(list)
     with closing(RosbagsReader(path)) as bag:
-        for stream, record in Recording(bag, BagSettings(), (), _SEGMENTS):
+        for stream, record in Recording(bag, BagSettings(), (), ImuSet(BODY_SEGMENTS)):
             if stream.segment:
                 streams[stream.segment].append(messages.read_imu(deserialize(record.data, messages.IMU)))
     return streams
-
-
-def _name_and_segment(log: Path) -> tuple[str, str] | None:
-    for start in (0, *(mark.end() for mark in re.finditer(r"[._ -]", log.stem))):
-        if segment := _SEGMENTS.named(log.stem[start:].replace("-", "_")):
-            return log.stem[: max(start - 1, 0)], segment
-    return None

@@ -18,6 +18,7 @@ from motion_tracking.io import mocap, xbus
 from motion_tracking.io.bag import RosbagsReader, bag_name, is_bag
 from motion_tracking.io.calibration import is_calibration, is_ini, read_all_cameras
 from motion_tracking.io.imu_log import ImuLogSettings, UnstatedError, read_imu_log, read_xbus_log
+from motion_tracking.io.imu_log.naming import LogName, logs_of
 from motion_tracking.io.openpose import camera_folders, numbered_files
 from motion_tracking.io.pose_table import MOST_TITLE_ROWS, is_pose_table, read_pose_table
 from motion_tracking.io.text import read_start
@@ -29,7 +30,7 @@ from motion_tracking.runtime.settings import ImuSettings
 
 VIDEO_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".avi", ".webm", ".mpg", ".mpeg", ".wmv")
 _PLACES = {
-    "imu": "an IMU log; name the video, and give the log with --imu",
+    "imu": "an IMU log; name the video, and give the log with --imu, or track it alone as r_forearm.csv or the like",
     "calibration": "a calibration; name the video, and give this with --calibration",
     "motion": "motion capture, which simulate --motion and report take",
     "activity": "an activity model; name the bag, and give this with --model",
@@ -51,12 +52,23 @@ def name_of(recording: Path) -> str:
     return bag_name(path) if is_bag(path) else path.stem
 
 
+def worn_logs(recording: Path) -> dict[Path, LogName]:
+    """Those that are the whole of this recording: a folder with no other recording in it, or one of a take's logs."""
+    if recording.is_dir():
+        others = (path for path in recording.iterdir() if not path.name.startswith((".", "__MACOSX")))
+        if any(is_bag(path) or path.suffix.lower() in VIDEO_SUFFIXES for path in others):
+            return {}
+    return logs_of(recording)
+
+
 def describe(path: Path, values: Values) -> list[StreamFacts]:
     suffix = path.suffix.lower()
     if not path.exists():
         raise InputError(f"{path} does not exist")
     if folders := camera_folders(path):
         return [StreamFacts(name_of(folder), "keypoints", len(numbered_files(folder)), None) for folder in folders]
+    if path.is_dir() and (logs := worn_logs(path)):
+        return [_imu_log(log, values, is_xbus=xbus.is_xbus(log)) for log in logs]
     if is_bag(path):
         return _bag(path)
     if suffix in VIDEO_SUFFIXES:

@@ -1,4 +1,4 @@
-"""Recordings as one stream of measurements: a bag, a video with an IMU log, a stereo video, or keypoint files."""
+"""Recordings as one stream of measurements: a bag, a video, a stereo video, keypoint files, or IMU logs."""
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -36,13 +36,13 @@ from motion_tracking.io.video_lens import stated_focal_length
 from motion_tracking.perception.mirror import turned_camera, unmirrored_camera, unmirrored_depth, unmirrored_frame
 from motion_tracking.perception.stereo.geometry import as_rectified, relative_pose
 from motion_tracking.runtime.configuration import Values
-from motion_tracking.runtime.contents import check_is_recording
+from motion_tracking.runtime.contents import check_is_recording, worn_logs
 from motion_tracking.runtime.depth import DamagedDepth, DepthReader
 from motion_tracking.runtime.keypoint_source import GivenKeypoints, KeypointFolders
 from motion_tracking.runtime.settings import CameraSettings, ImuSettings
 from motion_tracking.runtime.stereo_video import FRAME_IDS, StereoCameraSettings, read_cameras, read_stereo_video
 from motion_tracking.runtime.viewpoints import NO_BASELINE
-from motion_tracking.runtime.worn_logs import WornLogs
+from motion_tracking.runtime.worn_logs import WornLogs, with_logs
 from motion_tracking.tracking.rigs import RigSettings, rig_of
 
 USUAL_SIZE = (640, 480)
@@ -108,12 +108,19 @@ def _unmirrored(item: Event) -> Event:
 def _as_recorded(path: Path, values: Values) -> Source:
     if not path.exists():
         raise InputError(f"{path} does not exist")
+    rig = rig_of(values)
     if folders := camera_folders(path):
         return KeypointSource(KeypointFolders(path, folders, values), values)
+    if (logs := worn_logs(path)) and (not rig.cameras or rig.takes_any_cameras):
+        return LogSource(with_logs(values, path, logs))
+    if logs and path.is_dir():
+        raise InputError(f"{path} holds only IMU logs, and this tracker needs a camera; use --tracker body or activity")
     if is_bag(path):
         return BagSource(RosbagsReader(path), values)
-    if not (cameras := rig_of(values).cameras):
-        raise InputError(f"{path} is not a bag, and a tracker with no camera reads its sensors from one")
+    if not (cameras := rig.cameras):
+        raise InputError(
+            f"{path} is not a bag, nor a log named like ann.r_forearm.csv; a tracker with no camera needs one of those"
+        )
     check_is_recording(path, values)
     if cameras[1:] and cameras != STEREO:
         raise InputError(f"{path} is not a bag, and a video holds one camera or a stereo pair; see rig.cameras")
@@ -246,6 +253,25 @@ class VideoSource:
 
     def close(self) -> None:
         """The video is closed when its images end."""
+
+
+class LogSource:
+    """Worn sensors and no camera. The logs are taken to start together, at time zero."""
+
+    cameras: Sequence[CameraTopics] = ()
+
+    def __init__(self, values: Values) -> None:
+        self._samples = WornLogs(values, logged_samples)
+        self.image_count = sum(1 for _ in self._samples)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self._samples)
+
+    def samples(self) -> Iterable[ImuSample]:
+        return self._samples
+
+    def close(self) -> None:
+        """Each log was closed when it had been read."""
 
 
 class KeypointSource:

@@ -1,11 +1,13 @@
-"""The logs of the IMUs that go with a video, as one stream."""
+"""The logs of several IMUs as one stream, with a video or alone."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.measurements import ImuSample
+from motion_tracking.io.imu_log.naming import LogName
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.settings import ImuSettings
 from motion_tracking.tracking.rigs import rig_of
@@ -24,6 +26,20 @@ class WornLogs:
 
     def __iter__(self) -> Iterator[ImuSample]:
         return heapq.merge(*(_on(*log) for log in self._logs), key=lambda sample: sample.stamp_ns)
+
+
+def with_logs(values: Values, take: Path, logs: Mapping[Path, LogName]) -> Values:
+    """These settings, with those of a take's logs that the tracker has a use for as ``imu.logs``."""
+    settings, worn, used = ImuSettings.from_values(values), rig_of(values).worn, dict[str, str]()
+    if settings.log or settings.logs:
+        raise InputError(f"--imu goes with a video, and {take} is tracked from its own logs")
+    for path, (_, segment) in logs.items():
+        if segment in worn and used.setdefault(segment, str(path)) != str(path):
+            raise InputError(f"{take} has two logs of {segment}: {Path(used[segment]).name} and {path.name}")
+    if not used:
+        held = ", ".join(name.segment for name in logs.values())
+        raise InputError(f"{take} has logs of {held}, and the tracker takes {', '.join(worn) or 'no IMU'}")
+    return {**values, "imu.logs": tuple(used.values()), "imu.log_segments": tuple(used)}
 
 
 def _on(segment: str | None, samples: Iterable[ImuSample]) -> Iterable[ImuSample]:

@@ -29,6 +29,19 @@ def test_a_folder_gives_its_recordings_and_a_bag_stays_one(tmp_path):
     assert recordings_of([tmp_path / "anna" / "cut"], []) == ([(tmp_path / "anna" / "cut", "cut")], False)
 
 
+def test_the_logs_of_a_take_are_one_recording_unless_they_may_go_with_a_video(tmp_path):
+    make(tmp_path, "row/ann.r_wrist.csv", "row/ann.chest.csv", "row/bob-chest.txt", "row/chest.jpg", "row/cy/chest.csv")
+
+    def names(*inputs, **options):
+        return [name for _, name in recordings_of(inputs, [], **options)[0]]
+
+    assert names(tmp_path) == ["row/ann", "row/bob", "row/cy"]
+    assert names(*tmp_path.glob("row/ann*"), tmp_path / "row" / "cy") == ["ann", "cy"]
+    make(tmp_path, "row/dee.mcap")
+    assert names(tmp_path) == ["row/dee"]
+    assert names(tmp_path, prefers_logs=True) == ["row/dee", "row/ann", "row/bob", "row/cy"]
+
+
 def test_a_run_goes_on_where_it_was_interrupted_and_replaces_nothing_else(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(batch, "may_start_processes", lambda: False)
     make(tmp_path, "a", "b", "c", "d", "out/d.csv")
