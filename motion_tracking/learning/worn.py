@@ -19,8 +19,8 @@ from motion_tracking.learning.people import folds_of, people_of
 from motion_tracking.papers.activity import model as stored
 from motion_tracking.papers.activity.model import Discriminants, WornActivity, WornModel
 from motion_tracking.papers.activity.settings import ActivitySettings
-from motion_tracking.papers.activity.worn.evidence import evidence_of, of_better_view, weights_of
-from motion_tracking.papers.activity.worn.features import FRAMES, VERTICAL, WIDTH, WINDOW, views_of
+from motion_tracking.papers.activity.worn.evidence import evidence_of, of_best_view, weights_of
+from motion_tracking.papers.activity.worn.features import FRAMES, VERTICAL, WIDTH, WINDOW, Averager, views_of
 from motion_tracking.papers.activity.worn.labeller import Labeller
 from motion_tracking.papers.activity.worn.signals import RATE, resampled, signal_of
 from motion_tracking.perception.inertial.placement import PlacementSettings
@@ -155,9 +155,10 @@ def _misfits(model: Discriminants, sensors: Sequence[str], features: Array) -> A
     complete = features[np.isfinite(features[:, :, 0, 0]).all(axis=1)]
     if not len(complete):
         return np.zeros((0, len(sensors)))
-    votes, misfits = of_better_view(evidence_of(model, complete), weights_of(sensors))
-    best = (weights_of(sensors) @ votes).argmax(axis=1)
-    return np.asarray(uniform_filter1d(misfits[np.arange(len(best)), :, best], round(BOUT / PERIOD), axis=0))
+    averager = Averager(len(sensors))
+    views = np.array([averager.completed(row, PERIOD) for row in complete])
+    misfits = of_best_view(evidence_of(model, views), weights_of(sensors)).misfits
+    return np.asarray(uniform_filter1d(misfits, round(BOUT / PERIOD), axis=0))
 
 
 def _states(model: Discriminants, sensors: Sequence[str], features: Array) -> Iterator[int]:

@@ -15,6 +15,7 @@ from motion_tracking.cli.main import main
 from motion_tracking.core.errors import InputError
 from motion_tracking.core.measurements import ImuSample
 from motion_tracking.core.tracker import TrackerSettings
+from motion_tracking.io.pose_table import read_pose_table
 from motion_tracking.learning.built_in import with_model
 from motion_tracking.learning.people import people_of
 from motion_tracking.learning.recordings import read_streams
@@ -23,7 +24,15 @@ from motion_tracking.papers.activity.model import ActivityModel
 from motion_tracking.papers.activity.settings import ActivitySettings
 from motion_tracking.papers.activity.storage import read_model, write_model
 from motion_tracking.papers.activity.tracker import ActivityTracker
-from motion_tracking.papers.activity.worn.features import FRAMES, HALF_TURNS, SIGNS, features_of
+from motion_tracking.papers.activity.worn.features import (
+    FRAMES,
+    HALF_TURNS,
+    LASTING,
+    SIGNS,
+    WIDTH,
+    Averager,
+    features_of,
+)
 from motion_tracking.papers.activity.worn.signals import resampled
 from motion_tracking.perception.inertial.placement import PlacementSettings
 
@@ -49,8 +58,16 @@ def performed(activities, person=9, seconds=4, rate=25, upside_down=()):
     return sorted(samples, key=lambda sample: sample.stamp_ns)
 
 
-def streams_of(samples):
-    return {segment: [sample for sample in samples if sample.segment == segment] for segment in SENSORS}
+def streams_of(samples, sensors=SENSORS):
+    return {segment: [sample for sample in samples if sample.segment == segment] for segment in sensors}
+
+
+def write_logs(folder, pattern, samples):
+    header = "time (s),ax (m/s^2),ay (m/s^2),az (m/s^2),gx (rad/s),gy (rad/s),gz (rad/s)"
+    for segment, own in streams_of(samples).items():
+        (log := folder / pattern.format(segment)).parent.mkdir(parents=True, exist_ok=True)
+        rows = [[sample.stamp_ns / 1e9, *sample.acceleration, *sample.angular_velocity] for sample in own]
+        np.savetxt(log, rows, delimiter=",", header=header, comments="")
 
 
 @cache
@@ -82,6 +99,31 @@ def test_the_live_label_follows_a_change_and_goes_straight_to_idle(rate):
 
 def test_movement_that_was_not_learnt_is_unknown():
     assert between(live_labels(performed(["stroll", "flail"])), 6, 8) == {"unknown"}
+
+
+def test_a_new_posture_of_the_chest_is_not_taken_for_a_sensor_that_is_turned_over():
+    def leaning(angle, person):
+        turn = Rotation.from_euler("z", angle)
+        return [
+            replace(s, segment="torso", acceleration=turn.apply(s.acceleration)) if s.segment == "r_forearm" else s
+            for s in performed(["stand"], person)
+        ]
+
+    sensors = "torso", "r_thigh"
+    takes = [worn_take("lie", name, streams_of(leaning(1.6, seed), sensors)) for seed, name in enumerate(PEOPLE)]
+    known = ActivityModel(worn=WornStudy(takes).model())
+    same, other = (between(live_labels(leaning(angle, 9), known, sensors=sensors), 2.5, 4) for angle in (1.6, -1.6))
+    assert same == {"lie"}
+    assert "lie" not in other
+
+
+def test_the_lasting_view_evens_out_strides_and_forgets_a_sensor_that_fell_silent():
+    averager, views = Averager(2), np.ones((2, 2, WIDTH))
+    for step in range(50):
+        lasting = averager.completed(views * (3 + (-1) ** step), 0.2)[:, LASTING]
+    assert lasting == pytest.approx(3, abs=0.1)
+    assert np.isnan(averager.completed(views * [[[3]], [[np.nan]]], 0.2)[1]).all()
+    assert averager.completed(views * 7, 0.2)[:, LASTING, 0] == pytest.approx([3.4, 7], abs=0.1)
 
 
 def test_sensors_may_be_upside_down_in_learning_and_in_tracking():
@@ -124,12 +166,8 @@ def test_people_are_known_by_the_names_of_their_takes(names, people):
 
 def test_learn_takes_logs_and_says_what_to_expect(tmp_path, capsys, caplog):
     for name in ("stroll", "pedal"):
-        (tmp_path / name / "cy").mkdir(parents=True)
         for seed, pattern in enumerate(("ann.{}.csv", "bob_{}.csv", "cy/{}.csv")):
-            for segment, samples in streams_of(performed([name], seed)).items():
-                rows = [[sample.stamp_ns / 1e9, *sample.acceleration, *sample.angular_velocity] for sample in samples]
-                header = "time (s),ax (m/s^2),ay (m/s^2),az (m/s^2),gx (rad/s),gy (rad/s),gz (rad/s)"
-                np.savetxt(tmp_path / name / pattern.format(segment), rows, delimiter=",", header=header, comments="")
+            write_logs(tmp_path / name, pattern, performed([name], seed))
     (tmp_path / "pedal" / "dee.r_thigh.csv").write_text("felt good")
     path = tmp_path / ".model"
     assert main(["learn", str(tmp_path), "--out", str(path)]) == 0
@@ -151,6 +189,24 @@ def test_learn_takes_logs_and_says_what_to_expect(tmp_path, capsys, caplog):
             new.writestr(member, old.read(member).replace(b'"r_thigh"', b'"tail"'))
     with pytest.raises(InputError, match="not different segments"):
         read_model(tmp_path / ".bad")
+
+
+def test_track_takes_the_logs_that_learn_takes(tmp_path, capsys):
+    write_model(tmp_path / "model", model())
+    write_logs(tmp_path, "ann/{}.csv", performed(["pedal"], seconds=2))
+    write_logs(tmp_path, "bob.{}.csv", performed(["stroll"], seconds=2))
+
+    def track(given, *options, out="out.csv"):
+        status = main(["track", str(tmp_path / given), "--out", str(tmp_path / out), "--overwrite", *options])
+        return capsys.readouterr().err if status else read_pose_table(tmp_path / out)
+
+    for given, label in (("ann", "pedal"), ("bob.r_thigh.csv", "stroll")):
+        assert track(given, "--model", str(tmp_path / "model")).activities[-1] == label
+    heights = track("ann", "--tracker=body", "--set=sensors.down=+x").columns
+    assert heights["r_hip_z"][-1] - heights["r_knee_z"][-1] < 0.3, "the thigh is raised"
+    assert "needs a camera" in track("ann", "--tracker=arm")
+    assert "the tracker takes torso" in track("ann", "--tracker=body", "--set=rig.imus=torso")
+    assert "it is an input" in track("bob.r_forearm.csv", "--tracker=body", out="bob.r_thigh.csv")
 
 
 def test_activities_that_share_no_sensor_are_refused():

@@ -4,7 +4,7 @@ from motion_tracking.core.geometry import Array
 
 LONGEST_REST = 1.5
 """Seconds for which a rest holds the label."""
-UNKNOWN_DWELLS = 5
+UNKNOWN_DWELLS = 8
 """The way from one activity to the next is like neither, so ``unknown`` waits this many times as long."""
 
 

@@ -16,6 +16,10 @@ STILL = 0.2
 """rad/s"""
 VERTICAL, HELD = slice(0, 3), slice(3, 6)
 """Of the features: which way is up, and the same as far as the sensor is still."""
+WHOLE, RECENT, LASTING = range(3)
+"""The views of a sensor: the features of a window, of its later half, and their mean over the last seconds."""
+MEMORY = 2.0
+"""Seconds, of that mean."""
 HALF_TURNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 """The ways in which a sensor fits its strap: as it was learnt, and turned over about each axis."""
 _PAIRS, _PRODUCTS = np.triu_indices(6, 1), np.triu_indices(3)
@@ -35,6 +39,21 @@ def views_of(windows: Array) -> Array:
     recent = np.concatenate([later[..., ::-1, :], later], axis=-2)
     whole = np.where(np.isnan(windows).any(axis=(-2, -1), keepdims=True), recent, windows)
     return features_of(np.stack([whole, recent], axis=-3))
+
+
+class Averager:
+    """Adds the lasting view to the other two."""
+
+    def __init__(self, sensors: int) -> None:
+        self._sums, self._weights = np.zeros((sensors, WIDTH)), np.zeros((sensors, 1))
+
+    def completed(self, views: Array, elapsed: float) -> Array:
+        """(sensors, 3, ``WIDTH``) from (sensors, 2, ``WIDTH``). A sensor that is silent has NaN, and starts anew."""
+        kept = np.exp(-elapsed / MEMORY)
+        sums, weights = kept * self._sums + views[:, WHOLE], kept * self._weights + 1
+        sends = np.isfinite(sums[:, :1])
+        self._sums, self._weights = np.where(sends, sums, 0), weights * sends
+        return np.concatenate([views, (sums / weights)[:, None]], axis=1)
 
 
 def features_of(windows: Array) -> Array:

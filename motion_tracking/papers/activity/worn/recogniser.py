@@ -10,7 +10,15 @@ from motion_tracking.core.geometry import Array, quaternion_of, rotation_of
 from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.papers.activity.model import WornModel
 from motion_tracking.papers.activity.strapping import CROOKEDEST
-from motion_tracking.papers.activity.worn.features import FRAMES, HALF_TURNS, VERTICAL, WINDOW, is_still, views_of
+from motion_tracking.papers.activity.worn.features import (
+    FRAMES,
+    HALF_TURNS,
+    RECENT,
+    VERTICAL,
+    WINDOW,
+    is_still,
+    views_of,
+)
 from motion_tracking.papers.activity.worn.labeller import Labeller
 from motion_tracking.papers.activity.worn.signals import LONGEST_GAP, RATE, resampled, signal_of
 
@@ -90,7 +98,7 @@ class Recogniser:
         self.is_complete = bool(rows.all())
         if not rows.any():
             return
-        slopes = np.abs((views[:, 1, VERTICAL] * self._long_axes).sum(axis=1))[rows]
+        slopes = np.abs((views[:, RECENT, VERTICAL] * self._long_axes).sum(axis=1))[rows]
         is_standing = bool(is_still(windows[rows, FRAMES // 2 :]).all() and slopes.min() > math.cos(CROOKEDEST))
         self.is_resting = bool(
             is_still(windows[rows, -FRAMES // 6 :]).all() and not is_still(windows[rows, : -FRAMES // 3]).all()
