@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
@@ -128,6 +129,8 @@ class VideoWriter:
         self._frame: Any = None
         self._last_ns = self._count = 0
         self._frames_owed = 1.0
+        self._encoder = ThreadPoolExecutor(1)
+        self._encoding: Future[None] | None = None
 
     def write(self, stamp_ns: int, image: Array) -> None:
         import av
@@ -142,15 +145,21 @@ class VideoWriter:
         if self._frames_owed > 0.5:
             if image.shape[1::-1] != (size := (self._stream.width, self._stream.height)):
                 image = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
-            self._frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(image), "bgr24").reformat(
-                format=self._stream.pix_fmt
-            )
+            if self._stream.pix_fmt == "yuv420p":
+                # FFmpeg takes several times as long over this.
+                self._frame = av.VideoFrame.from_ndarray(cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420), "yuv420p")
+            else:
+                frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(image), "bgr24")
+                self._frame = frame.reformat(format=self._stream.pix_fmt)
             self._encode()
 
     def close(self) -> None:
         if (stream := self._stream) is not None:
             self._stream = None
             with stream.container as container:
+                self._encoder.shutdown()
+                if self._encoding:
+                    self._encoding.result()
                 container.mux(stream.encode())
 
     def _open(self, width: int, height: int) -> Any:
@@ -178,9 +187,16 @@ class VideoWriter:
         return stream
 
     def _encode(self) -> None:
+        """Beside the caller's work on the next image."""
+        if self._encoding:
+            self._encoding.result()
         self._frame.pts, self._frame.time_base = self._count, Fraction(1, self._rate)
-        self._stream.container.mux(self._stream.encode(self._frame))
+        self._encoding = self._encoder.submit(_mux, self._stream, self._frame)
         self._count, self._frames_owed = self._count + 1, self._frames_owed - 1
+
+
+def _mux(stream: Any, frame: Any) -> None:
+    stream.container.mux(stream.encode(frame))
 
 
 def write_smaller(path: Path, copy: Path, most_bytes: int, on_image: Callable[[], None] = lambda: None) -> None:
