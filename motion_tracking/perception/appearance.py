@@ -1,6 +1,5 @@
 """The colours of a person's hair and clothes, by which they are known again."""
 
-import cv2
 import numpy as np
 
 from motion_tracking.core.geometry import Array
@@ -13,6 +12,11 @@ FEWEST_PIXELS = 6
 LAB_WEIGHTS = np.array([0.5, 1.0, 1.0])
 """Shade changes the lightness most."""
 PART_WEIGHTS = np.array([2.0, 1.0, 1.0, 0.5])
+# sRGB, with XYZ as shares of its white.
+_LEVELS = np.arange(256) / 255
+_LINEAR = np.where(_LEVELS > 0.04045, ((_LEVELS + 0.055) / 1.055) ** 2.4, _LEVELS / 12.92)
+_XYZ_FROM_BGR = np.array([[0.1898, 0.3762, 0.4340], [0.0722, 0.7151, 0.2127], [0.8727, 0.1095, 0.0178]])
+_LAB_FROM_ROOTS = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]])
 
 
 def appearance_of(image: Array, keypoints: Keypoints) -> Array:
@@ -27,9 +31,15 @@ def appearance_of(image: Array, keypoints: Keypoints) -> Array:
     for row, points in enumerate([(1 - _ACROSS) * left + _ACROSS * right, *(lines(*bone) for bone in _BONES.values())]):
         inside = points[((points >= 0) & (points < image.shape[1::-1])).all(axis=-1)].astype(int)
         if len(inside) >= FEWEST_PIXELS:
-            samples = image[None, inside[:, 1], inside[:, 0]] / np.float32(255)
-            colours[row] = np.median(cv2.cvtColor(samples, cv2.COLOR_BGR2Lab)[0], axis=0)
+            colours[row] = np.median(_lab(image[inside[:, 1], inside[:, 0]]), axis=0)
     return colours
+
+
+def _lab(pixels: Array) -> Array:
+    """Of BGR bytes. OpenCV first spends a quarter of a second on its tables."""
+    xyz = _LINEAR[pixels] @ _XYZ_FROM_BGR.T
+    roots = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
+    return np.asarray(roots @ _LAB_FROM_ROOTS.T - (16, 0, 0))
 
 
 def difference(one: Array | None, other: Array | None) -> float | None:

@@ -16,7 +16,7 @@ from motion_tracking.perception.colour_pixels import NEIGHBOUR, TARGET, Tally, b
 from motion_tracking.perception.face import FaceFinder
 from motion_tracking.perception.settings import ColourSettings
 
-WORKING_WIDTH = 320
+WORKING_SIDE = 320
 LIKELY = 90
 SMALLEST_AREA = 6
 MOST_CANDIDATES = 6
@@ -64,8 +64,8 @@ class ColourTracker:
     def detect(self, frame: Frame) -> ColourTarget:
         if frame.stamp_ns < self._stamp_ns or self._shape not in (None, frame.image.shape):
             self._restart()
-        shrink = max(1, round(frame.image.shape[1] / WORKING_WIDTH))
-        image = cv2.resize(frame.image, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
+        shrink = max(1, round(max(frame.image.shape[:2]) / WORKING_SIDE))
+        image = _shrunk(frame.image, shrink)
         elapsed = to_seconds(frame.stamp_ns - self._stamp_ns) if self._change else 0.0
         if self._change is None:
             self._change, self._owners = ChangeDetector(image), np.zeros(image.shape[:2], np.uint8)
@@ -87,7 +87,7 @@ class ColourTracker:
         return ColourTarget(frame.stamp_ns, self._settings.target, target, tuple(others), face)
 
     def close(self) -> None:
-        """It holds nothing that needs closing."""
+        self._faces.close()
 
     def _restart(self) -> None:
         settings = self._settings
@@ -196,6 +196,13 @@ def _compile() -> None:
     image = np.zeros((2, 2, 3), np.uint8)
     mask, _ = ChangeDetector(image).compare(image, 0.0)
     tally(mask, 0, 0, SkinModel().probability(image, mask, None), mask, mask, mask)
+
+
+def _shrunk(image: Array, factor: int) -> Array:
+    """OpenCV halves an image several times as fast as it shrinks one by any other factor."""
+    if factor > 2 and factor % 2 == 0:
+        return _shrunk(_shrunk(image, 2), factor // 2)
+    return cv2.resize(image, None, fx=1 / factor, fy=1 / factor, interpolation=cv2.INTER_AREA)
 
 
 def _largest_part(mask: Array) -> list[Array]:

@@ -1,5 +1,7 @@
 """One person's face, from OpenCV's Haar cascade."""
 
+import math
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import cv2
@@ -25,7 +27,10 @@ class FaceDetector:
 
     def anywhere(self, image: Array, enlarge: float = 1.0, widest: int = SEARCH_WIDTH) -> Blob | None:
         """The largest face. A small image is enlarged by up to this factor, as the cascade needs 24 pixels."""
-        return self._largest(image, min(enlarge, widest / image.shape[1]), (24, SEARCH_WIDTH), 3)
+        height, width = image.shape[:2]
+        # An upright image gets no more pixels than one of 4:3.
+        scale = min(enlarge, widest / max(width, math.sqrt(width * height * 4 / 3)))
+        return self._largest(image, scale, (24, SEARCH_WIDTH), 3)
 
     def near(self, image: Array, face: Blob) -> Blob | None:
         left, top = (max(round(centre - 1.2 * face.size), 0) for centre in (face.x, face.y))
@@ -48,7 +53,11 @@ class FaceDetector:
 
 
 class FaceFinder:
-    """Finds the largest face, then stays with it."""
+    """Finds the largest face, then stays with it.
+
+    After the first few, a search runs beside the images that follow. The next look waits for it, so that the result
+    does not depend on the machine's pace.
+    """
 
     def __init__(self) -> None:
         self._detector = FaceDetector()
@@ -56,6 +65,8 @@ class FaceFinder:
         """Where the face was last seen."""
         self._seen = self._looked = self._searched = -np.inf
         self._searches = 0
+        self._searcher = ThreadPoolExecutor(1)
+        self._search: Future[Blob | None] | None = None
 
     def find(self, frame: Frame) -> Blob | None:
         """The face, if this image was looked at and shows it."""
@@ -63,19 +74,26 @@ class FaceFinder:
         if now - self._looked < LOOK_PERIOD:
             return None
         self._looked = now
+        searched, self._search = self._search and self._search.result(), None
         found = self._detector.near(frame.image, self.face) if self.face else None
+        # While a hand covers the face, a picture on the wall must not take its place.
+        if found is None and searched and (self.face is None or _is_near(searched, self.face)):
+            found = self._detector.near(frame.image, searched)
         eager = self.face is None and self._searches < EAGER_SEARCHES
         if found is None and (eager or now - max(self._seen, self._searched) >= SEARCH_PERIOD):
             self._searched, self._searches = now, self._searches + 1
-            found = self._detector.anywhere(frame.image)
-            # While a hand covers the face, a picture on the wall must not take its place.
-            if found and self.face and not _is_near(found, self.face):
-                found = None
+            if eager:
+                found = self._detector.anywhere(frame.image)
+            else:
+                self._search = self._searcher.submit(self._detector.anywhere, frame.image.copy())
         if found:
             self.face, self._seen = found, now
         elif now - self._seen > FORGET_AFTER:
             self.face = None
         return found
+
+    def close(self) -> None:
+        self._searcher.shutdown()
 
 
 _GAMMA = (255 * np.linspace(0, 1, 256) ** 0.6).astype(np.uint8)

@@ -30,6 +30,8 @@ SAME_PERSON = 0.04
 CLEAR, STILL_CLEAR, LONGEST_BLUR = 0.55, 0.48, 0.35
 """The clarity that a new person needs, and which a followed one may lack for only so many seconds."""
 SMALLEST_CROP = 16
+GRACE = 1.5
+"""Flow carries the image that ends the longest gap too, unless it comes more than this many gaps after the look."""
 SPARE_CANDIDATES = 2
 """Faces that are tried beyond those wanted, as a picture of one may have no body."""
 # The crop's one-euro filter (Casiez et al., 2012): Hz at rest, Hz for each crop's width a second, Hz for that speed.
@@ -39,7 +41,8 @@ RESTING_CUTOFF, CUTOFF_PER_SPEED, SPEED_CUTOFF = 0.01, 10.0, 1.0
 class KeypointDetector:
     """Each image's landmarks give the next one's crop, so the person detector only looks for who is missing.
 
-    It follows the ``wanted`` people, and ``spare`` ones as far as it comes across them.
+    It follows the ``wanted`` people, and ``spare`` ones as far as it comes across them. The networks' work that an
+    image's result can do without is put off until :meth:`catch_up`, or else until the next image.
     """
 
     def __init__(self, settings: KeypointSettings, wanted: int = 1, spare: int = 0) -> None:
@@ -49,6 +52,7 @@ class KeypointDetector:
         self._followed: list[_Followed] = []
         self._search, self._longest_gap = Search(), settings.longest_gap
         self._image_shape: tuple[int, ...] = ()
+        self._put_off: tuple[Frame, dict[_Followed, Landmarks], list[Crop]] | None = None
 
     def detect(self, frame: Frame) -> Keypoints:
         """Of whoever has been followed longest, with the others."""
@@ -58,6 +62,7 @@ class KeypointDetector:
 
     def people(self, frame: Frame) -> list[Landmarks]:
         """First those of the last image, in their order, then new ones."""
+        self.catch_up()
         if frame.image.shape != self._image_shape:
             self._image_shape, self._followed, self._search = frame.image.shape, [], Search()
         found: dict[_Followed, Landmarks] = {}
@@ -68,17 +73,35 @@ class KeypointDetector:
                 found[person] = seen
         if len(found) < len(self._followed):
             self._search.note_loss(frame)
-        if len(found) < self._most:
-            is_wanted = len(found) < self._wanted or self._search.is_after_loss(frame)
-            for region in self._search.regions(frame, is_wanted=is_wanted):
-                self._find(frame, region, found)
+        is_wanted = len(found) < self._wanted or self._search.is_after_loss(frame)
+        regions = self._search.regions(frame, is_wanted=is_wanted) if len(found) < self._most else []
+        while regions and is_wanted:
+            self._find(frame, regions.pop(0), found)
         self._followed = list(found)
+        if regions or any(person.is_due for person in found):
+            # The caller may use its image again.
+            self._put_off = replace(frame, image=frame.image.copy()), found, regions
         return [
             seen if person.is_carried else person.take(seen, frame, self._longest_gap) for person, seen in found.items()
         ]
 
+    def catch_up(self) -> None:
+        """Looks at the last image again, to give the flow a new start and to search for spare people."""
+        if self._put_off is None:
+            return
+        (frame, found, regions), self._put_off = self._put_off, None
+        for index, person in enumerate(self._followed):
+            seen = self._look(frame, person.crop, list(found.values())[:index]) if person.is_due else None
+            if seen and person.is_real(seen, frame.stamp_ns):
+                person.take(seen, frame, self._longest_gap)
+        for region in regions:
+            self._find(frame, region, found)
+        for person in list(found)[len(self._followed) :]:
+            person.take(found[person], frame, self._longest_gap)
+        self._followed = list(found)
+
     def close(self) -> None:
-        self._followed = []
+        self._followed, self._put_off = [], None
 
     def _find(self, frame: Frame, region: Crop, found: dict[_Followed, Landmarks]) -> None:
         if (missing := self._most - len(found)) <= 0:
@@ -118,7 +141,8 @@ class _Followed:
 
     def __init__(self, crop: Crop, stamp_ns: int) -> None:
         self.crop, self._sides, self._clear_ns = crop, SteadySides(), stamp_ns
-        self.is_carried = False
+        self.is_carried = self.is_due = False
+        """Whether flow gave the last image's landmarks, and whether it can go no further."""
         self._flow: Flow | None = None
         self._stamp_ns: int | None = None
         self._seen = self._steady = self._speeds = np.zeros((2, 2))
@@ -130,13 +154,17 @@ class _Followed:
 
     def carried(self, frame: Frame, longest_gap: float) -> Landmarks | None:
         """None if the model has to look."""
-        is_recent = self._stamp_ns is not None and 0 < to_seconds(frame.stamp_ns - self._stamp_ns) < longest_gap
+        age = 0.0 if self._stamp_ns is None else to_seconds(frame.stamp_ns - self._stamp_ns)
+        # At a low rate there is time to look first.
+        is_recent = 0 < age < longest_gap * (GRACE if self.is_carried and not self.is_due else 1)
         seen = self._flow.carried(frame.image) if self._flow and is_recent else None
         self.is_carried = seen is not None
+        self.is_due = self.is_carried and age >= longest_gap
         return seen
 
     def take(self, seen: Landmarks, frame: Frame, longest_gap: float) -> Landmarks:
         """What the model saw, with steady sides."""
+        self.is_carried = self.is_due = False
         self._follow(seen.alignment, frame.stamp_ns)
         seen = self._sides.update(seen, frame.stamp_ns)
         self._flow = Flow(frame.image, seen) if longest_gap and seen.clarity >= CLEAR else None

@@ -30,7 +30,7 @@ class KeypointSettings(Settings):
     )
     longest_gap: float = parameter(
         0.15,
-        "For how long optical flow may carry the keypoints of slow movement. 0 never does.",
+        "How long optical flow carries the keypoints of slow movement before the model looks again. 0 never does.",
         unit="s",
         bounds=(0, 0.3),
     )

@@ -82,10 +82,9 @@ class OfflineRun:
         feed = self.fusion.feed
         if not (isinstance(events, Source) and events.cameras):
             return detect_all(events, self._values, feed)
+        inputs = detect_all(stack.enter_context(read_ahead(events, Frame)), self._values, feed)
         # A pair's detectors go by the feed's cameras, so only the decoding can run ahead.
-        if feed.rig.is_paired:
-            return detect_all(stack.enter_context(read_ahead(events, Frame)), self._values, feed)
-        return stack.enter_context(read_ahead(detect_all(events, self._values, feed), Detected))
+        return inputs if feed.rig.is_paired else stack.enter_context(read_ahead(inputs, Detected))
 
     def warnings(self) -> Iterator[str]:
         """What the user should know about the run so far."""

@@ -4,7 +4,7 @@ Each is imported as it is made, since most bring Numba along, and a process need
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -42,6 +42,12 @@ class StereoDetector(Protocol):
     def close(self) -> None: ...
 
 
+@runtime_checkable
+class PutsOff(Protocol):
+    def catch_up(self) -> None:
+        """Does now what the next image would otherwise wait for. The detections stay the same."""
+
+
 class StereoKeypointDetector:
     def __init__(self, settings: KeypointSettings) -> None:
         self._detectors = KeypointDetector(settings), KeypointDetector(settings)
@@ -49,6 +55,10 @@ class StereoKeypointDetector:
     def detect(self, frames: Sequence[Frame], _camera: StereoCamera, /) -> list[StereoDetection]:
         found = tuple(detector.detect(frame) for detector, frame in zip(self._detectors, frames, strict=True))
         return [StereoKeypoints(frames[0].stamp_ns, found)]
+
+    def catch_up(self) -> None:
+        for detector in self._detectors:
+            detector.catch_up()
 
     def close(self) -> None:
         for detector in self._detectors:

@@ -5,6 +5,7 @@ import pytest
 from motion_tracking.core.geometry import norm, unit
 from motion_tracking.core.measurements import Frame, to_ns
 from motion_tracking.perception.colour import ColourTracker
+from motion_tracking.perception.face import FaceFinder
 from motion_tracking.perception.settings import ColourSettings
 from motion_tracking.simulation.arm_rig import ArmRig
 from motion_tracking.simulation.settings import SimulationSettings
@@ -41,6 +42,16 @@ def test_the_target_is_lost_behind_a_board_and_found_again(target):
     assert (found[(times > 2.4) & (times < 3)] < 0.03).all()
     assert not (found[(times > 3) & (times < 4)] < 0.1).any()
     assert (found[times > 4.3] < 0.03).all()
+
+
+@pytest.mark.parametrize("rows_below", [0, 640], ids=["wide", "upright"])
+def test_a_face_that_comes_late_is_found_one_look_after_its_search(rows_below):
+    rig, finder = ArmRig(SimulationSettings()), FaceFinder()
+    image = np.pad(rig.image(0.0), ((0, rows_below), (0, 0), (0, 0)))
+    faces = {t: finder.find(Frame(to_ns(t), image * (t > 1.5))) for t in np.arange(12) / 4}
+    finder.close()
+    assert [t for t, face in faces.items() if face] == [2.25, 2.5, 2.75]
+    assert norm(rig.view.project(rig.joints(0.0)["head"]) - (faces[2.25].x, faces[2.25].y)) < faces[2.25].size / 2
 
 
 def test_a_resting_patch_that_the_target_touches_stays_apart():

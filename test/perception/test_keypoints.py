@@ -9,11 +9,11 @@ import pytest
 from motion_tracking.core.geometry import norm
 from motion_tracking.core.measurements import Frame, to_ns
 from motion_tracking.io.video import read_video
-from motion_tracking.perception.appearance import difference
+from motion_tracking.perception.appearance import appearance_of, difference
 from motion_tracking.perception.blazepose import LandmarkModel
 from motion_tracking.perception.crop import Crop
 from motion_tracking.perception.flow import Flow
-from motion_tracking.perception.keypoints import LANDMARKS, KeypointDetector
+from motion_tracking.perception.keypoints import LANDMARKS, KeypointDetector, keypoints_of
 from motion_tracking.perception.search import Search
 from motion_tracking.perception.settings import KeypointSettings
 from motion_tracking.perception.sides import OTHER_SIDE, SteadySides, turned_round
@@ -109,6 +109,29 @@ def test_flow_carries_a_small_movement_and_leaves_a_large_one_to_the_model(patie
     carried = Flow(patient[0], seen).carried(np.roll(patient[0], shift, axis=1))
     assert (carried is not None) == is_carried
     assert not is_carried or norm(carried.pixels[ROWS] - seen.pixels[ROWS] - (shift, 0)).max() < 1
+
+
+def test_the_model_looks_again_between_images_and_catching_up_changes_nothing(monkeypatch):
+    rig, looks, look = ArmRig(SimulationSettings()), [], LandmarkModel.look
+    monkeypatch.setattr(LandmarkModel, "look", lambda *given: looks.append(1) or look(*given))
+    frames = [Frame(to_ns(t), rig.image(t)) for t in np.arange(12) / 30]
+    live, offline = KeypointDetector(KeypointSettings()), KeypointDetector(KeypointSettings())
+    found, before, after = [], [], []
+    for frame in frames:
+        looks.clear()
+        found.append(live.detect(frame).pixels)
+        before.append(len(looks))
+        live.catch_up()
+        after.append(len(looks) - before[-1])
+    assert (sum(before[1:]), np.flatnonzero(after).tolist()) == (0, [5, 10])
+    np.testing.assert_array_equal(found, [offline.detect(frame).pixels for frame in frames])
+
+
+def test_an_appearance_is_in_cielab(patient, seen):
+    for colour in np.random.default_rng(0).integers(0, 256, (20, 3), np.uint8):
+        expected = cv2.cvtColor(colour[None, None] / np.float32(255), cv2.COLOR_BGR2Lab)[0, 0]
+        trunk = appearance_of(np.full_like(patient[0], colour), keypoints_of(seen, 0))[0]
+        assert trunk == pytest.approx(expected, abs=0.5)
 
 
 def test_an_empty_room_that_does_not_change_is_seldom_searched(patient):

@@ -1,6 +1,7 @@
 """How every node takes its parameters, runs and stops."""
 
 import array
+import gc
 import logging
 import os
 import signal
@@ -139,6 +140,8 @@ def run_node(kind: type[TrackingNode]) -> int:
             if not stopped:
                 node.start()
                 starting = False
+                # A full collection would go through all that the libraries hold, and delay a few images.
+                gc.freeze()
                 node.run()
     except InputError as error:
         print(f"{kind.NAME} node: {error}", file=sys.stderr)

@@ -80,3 +80,4 @@ class DetectorNode(TrackingNode):
                 if isinstance(detection, Keypoints):
                     self._people.publish(write_people(detection, found.frame_id))
                 self._outlets[type(detection)].publish(write_detection(detection, found.frame_id))
+            self._detectors.catch_up()

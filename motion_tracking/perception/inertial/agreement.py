@@ -10,7 +10,6 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import AXES, STANDARD_GRAVITY, Array, axis_vector, norm, unit
@@ -244,6 +243,8 @@ def _swings(bones: Array) -> Array:
 
 def _frames(samples: list[ImuSample]) -> Array | None:
     """(n, 3, 3) level from sensor. An accelerometer alone gives only the last row, and only in slow movement."""
+    from scipy.spatial.transform import Rotation
+
     if all(sample.orientation is not None for sample in samples):
         return np.asarray(Rotation.from_quat([sample.orientation for sample in samples]).as_matrix())
     if any(sample.acceleration is None for sample in samples):

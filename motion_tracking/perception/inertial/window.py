@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import STANDARD_GRAVITY, Array, norm
 from motion_tracking.core.measurements import NANOSECONDS, ImuSample
 from motion_tracking.perception.inertial.conventions import Convention, Form, Gravity
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 STEP = 0.035
 SPAN = 6
@@ -79,6 +81,8 @@ class Window:
 
     def rotations(self, form: Form) -> Rotation:
         """World from sensor."""
+        from scipy.spatial.transform import Rotation
+
         assert self.quaternions is not None
         return Rotation.from_quat(form.undone(self.quaternions))
 
@@ -140,6 +144,8 @@ class Window:
 
 def _integrated(rates: Array, steps: Array) -> Array:
     """(h, n, 3, 3) the turn from the start to the middle of each step."""
+    from scipy.spatial.transform import Rotation
+
     halves = Rotation.from_rotvec((rates * steps[:, None] / 2).reshape(-1, 3)).as_matrix().reshape(*rates.shape, 3)
     frames = np.concatenate([halves[:, :1], halves[:, :-1] @ halves[:, 1:]], axis=1)
     for reach in 2 ** np.arange(len(steps).bit_length()):
@@ -148,6 +154,8 @@ def _integrated(rates: Array, steps: Array) -> Array:
 
 
 def _midway(rotations: Rotation) -> Rotation:
+    from scipy.spatial.transform import Rotation
+
     quaternions = rotations.as_quat()
     signs = np.where((quaternions[1:] * quaternions[:-1]).sum(axis=1) < 0, -1, 1)[:, None]
     return Rotation.from_quat(quaternions[:-1] + signs * quaternions[1:])

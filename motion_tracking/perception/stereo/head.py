@@ -21,6 +21,8 @@ ENLARGEMENT = 2.4
 """At 4 m, a face is 12 pixels of 320."""
 LOOK_PERIOD = 0.15
 SEARCH_PERIOD = 0.3
+EMPTY_AFTER, EMPTY_PERIOD = 3.0, 0.45
+"""Seconds with nobody in view, and between the searches from then on. Each takes about a tenth of a second."""
 FORGET_AFTER = 1.0
 TRUSTED_WITHOUT_FACE = 10.0
 ALIKE = 0.55
@@ -92,7 +94,8 @@ class HeadTracker:
                 if (near := self.outline(index)) and not (faces[0] and is_narrow(views, self._position)):
                     faces[index] = self._detector.near(image, near)
         is_sure = self._position is not None and self._unconfirmed < SEARCH_PERIOD * (3 if self._unseen < 0.2 else 1)
-        if not any(faces) and not is_sure and self._since_search >= SEARCH_PERIOD / 2:
+        period = EMPTY_PERIOD if self._unseen > EMPTY_AFTER else SEARCH_PERIOD / 2
+        if not any(faces) and not is_sure and self._since_search >= period:
             # One view at a time halves the delay that a search causes.
             self._since_search, index = 0.0, self._searches % 2
             self._searches += 1
