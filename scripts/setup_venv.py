@@ -7,12 +7,13 @@ import fcntl
 import hashlib
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -25,7 +26,6 @@ PYTHON_VERSIONS = ("3.12", "3.13", "3.11", "3.10")
 WITH_ROS = (sys.platform, platform.machine()) == ("linux", "x86_64") and not os.environ.get("MOTION_TRACKING_NO_ROS")
 COMPILES_VQF = sys.platform == "linux" and platform.machine() != "x86_64"
 COMPILES = WITH_ROS or COMPILES_VQF
-INSTALLERS = 4
 
 # What the OpenCV wheel with windows takes from the system on Linux.
 WINDOW_LIBRARIES = ("libGL.so.1", "libgthread-2.0.so.0", "libSM.so.6", "libXext.so.6")
@@ -114,28 +114,22 @@ def fetch_models() -> None:
 
 
 def install_libraries(lists: list[Path]) -> None:
-    """pip uses one core and waits for each download, so several share the work."""
+    """With uv, in a quarter of pip's time. It reads none of pip's settings, so where those matter, pip takes over."""
     say(f"installing {', '.join(str(path.relative_to(CHECKOUT)) for path in lists)}")
-    pins = {pin: path.stem for path in reversed(lists) for pin in pins_of(path)}
-    # What comes as source is built with these, and setuptools may have to replace the environment's own.
-    tools = [pin for pin, origin in pins.items() if origin == "vqf-build" or pin.startswith("setuptools==")]
-    install_pins(tools)
-    others = [pin for pin in pins if pin not in tools]
-    with ThreadPoolExecutor() as pool:
-        shares = (others[first::INSTALLERS] for first in range(INSTALLERS))
-        list(pool.map(lambda share: install_pins(share, "--ignore-installed"), shares))
-
-
-def pins_of(path: Path) -> list[str]:
-    """Each requirement of a locked list with its hashes, on one line."""
-    lines = path.read_text("utf-8").replace("\\\n", "").splitlines()
-    return [line for line in lines if line[:1].isalnum()]
-
-
-def install_pins(pins: list[str], *options: str) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        (path := Path(scratch, "locked.txt")).write_text("\n".join(pins), "utf-8")
-        pip_install(*options, "--require-hashes", "--requirement", path)
+    settings = run(PYTHON, "-I", "-m", "pip", "config", "list")
+    use_uv = not re.search(r"\.(index-url|no-index|proxy|client-cert)=", settings)
+    if use_uv:
+        pip_install("--require-hashes", "--requirement", CHECKOUT / "requirements" / "uv.txt")
+    options = ("--no-config", "--no-cache", "--system-certs", "--no-deps", "--no-build-isolation", "--python", PYTHON)
+    for path in lists:
+        locked = ("--require-hashes", "--requirement", path)
+        if use_uv:
+            with suppress(SetupError):
+                run(PYTHON.with_name("uv"), "pip", "install", *options, *locked)
+                continue
+            say("uv failed; trying pip")
+            use_uv = False
+        pip_install(*locked)
 
 
 def install_package() -> None:
@@ -223,8 +217,8 @@ def is_current(stamp: Path, expected: str) -> bool:
     return False
 
 
-def run(*command: str | Path) -> None:
-    """Run a command, showing its output only if it fails."""
+def run(*command: str | Path) -> str:
+    """Run a command. Its output is returned, and shown only if it fails."""
     environment = {name: value for name, value in os.environ.items() if name not in FOREIGN_VARIABLES}
     # The build starts dozens of Pythons, which would each compile the same modules.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -232,9 +226,11 @@ def run(*command: str | Path) -> None:
         environment.pop("LD_LIBRARY_PATH", None)
     environment["PATH"] = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", os.defpath)])
     result = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+    output = result.stdout.decode(errors="replace")
     if result.returncode:
-        sys.stderr.write(result.stdout.decode(errors="replace"))
+        sys.stderr.write(output)
         raise SetupError(f"this failed: {' '.join(map(str, command))}")
+    return output
 
 
 def say(message: str) -> None:
