@@ -1,6 +1,8 @@
 """The ``motion-tracking`` command. Each verb imports its work only when it runs, so that ``--help`` is quick."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -54,6 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     # The matrices are small, and BLAS's threads would only spin.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Python would spend a third of a second on collecting Numba's objects as it exits.
+    atexit.register(gc.freeze)
     try:
         return attempt(lambda: VERBS[options.verb].execute(options))
     except KeyboardInterrupt:
