@@ -192,6 +192,13 @@ run_node(Slow)
     assert (result.returncode, result.stdout, result.stderr) == (0, "closed\n", "")
 
 
+@pytest.mark.skipif(not find_spec("rclpy"), reason="ROS 2 is not installed on this platform")
+def test_no_node_imports_a_slow_library_before_it_needs_it():
+    modules = ", ".join(f"motion_tracking.nodes.{node}" for node in ("camera", "keypoints", "visualizer", "replay"))
+    code = f"import sys, {modules}; print(sys.modules.keys() & {{'numba', 'scipy.linalg', 'rosbags'}})"
+    assert run(sys.executable, "-c", code).stdout == "set()\n"
+
+
 @needs_wheels
 def test_pip_installs_the_executables_and_they_use_its_python():
     folder = Path(sys.prefix, "lib", "motion_tracking")

@@ -1,5 +1,6 @@
 """The cameras' calibrations, and their poses at each image."""
 
+import math
 from collections.abc import Sequence
 from itertools import product
 from typing import Protocol
@@ -164,7 +165,7 @@ class Viewpoints:
         for other in sorted(self.cameras.keys() & self.frames.keys(), key=lambda other: abs(other - index + 0.5)):
             left = self.cameras[other]
             own = np.hstack([left.matrix, np.zeros((3, 1))]) if left.projection is None else left.projection
-            is_left = not own[:, 3].any() and np.isclose(own[1, 1], right.projection[1, 1], rtol=1e-3)
+            is_left = not own[:, 3].any() and math.isclose(own[1, 1], right.projection[1, 1], rel_tol=1e-3)
             if is_left and (pose := relative_pose(left, right)):
                 return other, pose
         return None

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import STANDARD_GRAVITY, Array, Transform, turn
 from motion_tracking.core.measurements import ImuSample, to_ns
@@ -59,6 +58,8 @@ class StrappedImu:
     """Readings that follow from the sensor's own path, so force, rate and orientation agree with each other."""
 
     def __init__(self, timeline: Timeline, mount: Mount, settings: SimulationSettings):
+        from scipy.spatial.transform import Rotation
+
         self._timeline, self._mount, self._settings = timeline, mount, settings
         self._name = f"imu on {mount.segment}"
         random, level = random_stream(settings.seed, self._name), settings.imu_errors
@@ -78,6 +79,8 @@ class StrappedImu:
         self._cached_second = lru_cache(maxsize=4)(self._second)
 
     def sample(self, t: float, stamp_ns: int) -> ImuSample:
+        from scipy.spatial.transform import Rotation
+
         second, index, share = self._timeline.locate(t)
         before, after = self._cached_second(second)[index : index + 2]
         ideal = before + share * (after - before)
@@ -91,6 +94,8 @@ class StrappedImu:
 
     def _second(self, second: int) -> Array:
         """Rows of specific force, angular rate and quaternion on the timeline's grid, free of electronic errors."""
+        from scipy.spatial.transform import Rotation
+
         margin = _STRAP_MEMORY + 2
         postures = self._timeline.second(second, margin)
         segment = postures.segments[self._mount.segment]
@@ -105,6 +110,8 @@ class StrappedImu:
 
     def _wobble(self, position: Array, attitude: Array) -> tuple[Array, Array]:
         """The path on a yielding strap; one sample shorter at each end."""
+        from scipy.spatial.transform import Rotation
+
         phase = 2 * np.pi * _STRAP_HZ * np.arange(_STRAP_MEMORY) / GRID_RATE
         ringing = np.exp(-_STRAP_DAMPING * phase) * np.sin(np.sqrt(1 - _STRAP_DAMPING**2) * phase)
         ringing *= self._settings.imu_errors / ringing.sum()

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from motion_tracking.core.geometry import Array, norm, turn, unit
 from motion_tracking.simulation.exercises import REST, Exercise
@@ -40,6 +39,8 @@ class SeatedExercise:
         return np.asarray(self._table_point + offsets * [1.0, LEFTWARD[side], 1.0])
 
     def postures(self, times: Array) -> Posture:
+        from scipy.spatial.transform import Rotation
+
         rows = self._exercise(times)
         awake = minimum_jerk(times / 3.0)[:, None]
         forward, left = self._leaning(times).T / self.physique.trunk

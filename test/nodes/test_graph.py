@@ -156,6 +156,20 @@ def test_a_node_that_dies_is_named(observer, start_graph):
     assert graph.output() == "motion-tracking: the colour node was ended by signal 9\n"
 
 
+def test_rviz_gets_the_graphs_view_and_is_stopped_with_it(observer, start_graph, tmp_path, monkeypatch):
+    (tmp_path / "rviz2").write_text('#!/bin/sh\necho "$$ $*" >draft && mv draft given && exec sleep 600\n')
+    (tmp_path / "rviz2").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("DISPLAY", ":none")
+    graph = start_graph("source:=topics", "cues:=colour", "rviz:=true")
+    observer.spin_until(lambda: (tmp_path / "given").exists() or graph.poll() is not None)
+    graph.terminate()
+    assert observer.wait_for_exit(graph) == 0
+    pid, *arguments = (tmp_path / "given").read_text().split()
+    assert any(argument.endswith(".rviz") for argument in arguments)
+    assert not Path("/proc", pid).exists()
+
+
 @pytest.mark.parametrize(
     ("node", "parameter", "cause"),
     [
