@@ -17,7 +17,7 @@ TAILS = 8.0
 """Degrees of freedom of Student's t."""
 POOLED, CORRELATED = 0.3, 0.6
 """A few takes do not tell a covariance: the share of the activity's mean one, and the share of correlation kept."""
-LEAST_SPREAD = np.array([0.12] * 3 + [0.012] * 3 + [0.03])
+LEAST_SPREAD = np.array([0.16] * 3 + [0.03] * 3 + [0.075])
 """For an arm's sensor. Legs and trunk vary half as much."""
 TWIST, PRONATION = 0.2, 0.5
 """Radians by which a sensor may be turned about its segment; motion capture does not show the forearm's turn."""
