@@ -42,7 +42,7 @@ VARIANTS = {
 }
 
 
-def _takes() -> dict[tuple[str, str, int], Path]:
+def hdm05_takes() -> dict[tuple[str, str, int], Path]:
     """By actor, activity and turn."""
     found: dict[tuple[str, str, int], Path] = {}
     for path in sorted(HDM05.glob("*.amc")):
@@ -62,16 +62,20 @@ def _linked(folder: Path, takes: Iterable[tuple[str, Path]]) -> list[Path]:
     return links
 
 
-def _learn(scratch: Path, left_out: str | int) -> None:
+def learn_without(scratch: Path, left_out: str | int) -> Path:
     logging.disable(logging.WARNING)
     folder = scratch / f"without_{left_out}"
-    _linked(folder, [(key[1], path) for key, path in _takes().items() if left_out not in (key[0], key[2])])
-    command("learn", folder, "--out", folder.with_suffix(".model"))
+    _linked(folder, [(key[1], path) for key, path in hdm05_takes().items() if left_out not in (key[0], key[2])])
+    command("learn", folder, "--out", model := folder.with_suffix(".model"))
+    return model
 
 
 def _simulate(scratch: Path, actor: str, turn: int) -> None:
-    seed, own = 100 + 3 * ACTORS.index(actor) + turn, [key for key in _takes() if (key[0], key[2]) == (actor, turn)]
-    links = _linked(scratch / f"{actor}{turn}_takes", [(key[1], _takes()[key]) for key in own])
+    seed, own = (
+        100 + 3 * ACTORS.index(actor) + turn,
+        [key for key in hdm05_takes() if (key[0], key[2]) == (actor, turn)],
+    )
+    links = _linked(scratch / f"{actor}{turn}_takes", [(key[1], hdm05_takes()[key]) for key in own])
     motions = ",".join(np.random.default_rng(seed).permutation(list(map(str, links))))
     command(
         "simulate", "--rig=activity", "--out", scratch / f"{actor}{turn}", "--motion", motions, "--seed", seed, *SENSORS
@@ -93,7 +97,7 @@ def hdm05(scratch: Path) -> None:
     if not has_data(HDM05):
         return
     sequences = [(actor, turn) for actor in ACTORS for turn in TURNS]
-    in_parallel(_learn, [(scratch, left_out) for left_out in (*ACTORS, *TURNS)])
+    in_parallel(learn_without, [(scratch, left_out) for left_out in (*ACTORS, *TURNS)])
     in_parallel(_simulate, [(scratch, *sequence) for sequence in sequences])
     print_header("Left out", "Method", "Right (%)", "Range", "`unknown` (%)", "Degrees", "mm", "Range", "mm, fitted")
     kept = {}
@@ -106,7 +110,7 @@ def hdm05(scratch: Path) -> None:
             labels = found.right(), f"{min(rights):.0f} to {max(rights):.0f}", found.unknown()
             poses = found.degrees.mean(), found.millimetres.mean(), f"{min(errors):.0f} to {max(errors):.0f}"
             print_row(title, name, *labels, *poses, found.fitted_millimetres.mean())
-    jobs = [(a, scratch / f"{actor}{turn}", scratch / f"without_{turn}.model") for actor, a, turn in _takes()]
+    jobs = [(a, scratch / f"{actor}{turn}", scratch / f"without_{turn}.model") for actor, a, turn in hdm05_takes()]
     novel = {}
     for name, options in list(VARIANTS.items())[:2]:
         each = in_parallel(_track, [(bag, model, options, activity) for activity, bag, model in jobs])

@@ -17,6 +17,7 @@ SCRIPTS = (
     "people",
     "whole",
     "activity",
+    "activity_prior",
     "activity_worn",
     "robustness",
 )

@@ -38,10 +38,14 @@ def settings_of(options: argparse.Namespace, flags: Mapping[str, object]) -> dic
 def tracker_settings(options: argparse.Namespace, flags: Mapping[str, object]) -> dict[str, Any]:
     """For the verbs that track: ``--model`` chooses the activity tracker, which otherwise gets the built-in model."""
     from motion_tracking.learning.built_in import with_model
+    from motion_tracking.papers.activity.storage import read_model
 
     values = settings_of(options, {**flags, "activity.model": options.model})
-    if options.model and values.setdefault("tracker.name", "activity") != "activity":
-        raise InputError(f"--model is for the activity tracker, not for {values['tracker.name']}")
+    if options.model and (name := values.setdefault("tracker.name", "activity")) != "activity":
+        if name != "body":
+            raise InputError(f"--model is for the activity tracker or for body, not for {name}")
+        if not read_model(options.model).activities:
+            raise InputError(f"body takes poses from --model, and {options.model} was learnt without motion capture")
     return with_model(values)
 
 

@@ -40,7 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "arm: keypoints, colour; upper_body: keypoints, edges, skin, blobs, histograms; "
         "full_body: keypoints, silhouette, accelerometers",
     )
-    parser.add_argument("--model", metavar="FILE", help="activity: a model from learn (default: the built-in one)")
+    parser.add_argument(
+        "--model",
+        metavar="FILE",
+        help="from learn. activity: in place of the built-in one; body: a prior while out of sight",
+    )
     parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: base_link)")
     parser.add_argument("--particles", metavar="N", help="number of particles")
     parser.add_argument(

@@ -50,8 +50,12 @@ class ActivityRig:
 
     def joints(self, t: float) -> dict[str, Array]:
         """The true positions: for scoring, never for a tracker."""
-        joints = self._timeline.at(t).joints
+        joints = self.travelling_joints(t)
         return {name: point - joints["body"] * [1, 1, 0] for name, point in joints.items()}
+
+    def travelling_joints(self, t: float) -> dict[str, Array]:
+        """The same in the room, as a camera would see them."""
+        return self._timeline.at(t).joints
 
     def activity(self, t: float) -> str:
         """The true label; empty between two motions."""

@@ -67,7 +67,9 @@ def _setup(values: Values) -> Setup:
 def _body(values: Values) -> Tracker:
     from motion_tracking.tracking.tracker import BodyTracker
 
-    return BodyTracker(replace(_setup(values), calibrates=True))
+    model = read_model(path) if (path := ActivitySettings.from_values(values).model) else None
+    activities = model if model and model.activities else None
+    return BodyTracker(replace(_setup(values), calibrates=True, activities=activities))
 
 
 def _full_body(values: Values) -> Tracker:
@@ -107,7 +109,7 @@ def _activity(values: Values) -> Tracker:
 
     def make_body(worn: PlacementSettings) -> Tracker:
         axes = {"sensors.down": worn.down, "sensors.outward": worn.outward}
-        return _body({**values, **axes, "tracker.name": "body", "tracker.method": None})
+        return _body({**values, **axes, "tracker.name": "body", "tracker.method": None, "activity.model": None})
 
     own, placement = ActivitySettings.from_values(values), PlacementSettings.from_values(values)
     return ActivityTracker(_settings(values), own, placement, read_model(str(own.model)), make_body)

@@ -24,6 +24,7 @@ from motion_tracking.measurements.self_calibration import SelfCalibration
 from motion_tracking.tracking import search, start
 from motion_tracking.tracking.cameras import CameraCues
 from motion_tracking.tracking.imus import Imus
+from motion_tracking.tracking.learnt_poses import LearntPoses
 from motion_tracking.tracking.motion import Motion
 from motion_tracking.tracking.readings import Reading
 from motion_tracking.tracking.setup import Setup
@@ -53,6 +54,7 @@ class BodyFilter:
         self.model, self.setup, self._rng, self._layout = model, setup, rng, Layout()
         self._motion, self._posture = Motion(self._layout, model), PostureModel(model)
         self.imus, self.cameras = Imus(self._layout, model, setup), dict[int, CameraCues]()
+        self._learnt = setup.activities and LearntPoses(setup.activities, setup.straps, setup.seed)
         self.hypotheses, self.elapsed = Hypotheses.of_prior(self._layout, 0), USUAL_STEP
         self.observations: Sequence[Observation] = ()
         self.seen = frozenset[str]()
@@ -67,6 +69,8 @@ class BodyFilter:
         if elapsed:
             self._predict(elapsed, readings, detections)
             observations += self._priors(time, elapsed) + self.imus.observe(self.hypotheses, elapsed)
+            if self._learnt:
+                observations += self._learnt.observe(readings, elapsed, is_watched=bool(self._watching(time)))
         if detections := self.as_seen(detections):
             observations += self._observe(time, detections)
         self._refine(observations, ITERATIONS)

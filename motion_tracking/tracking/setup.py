@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from motion_tracking.measurements.settings import NoiseSettings
 from motion_tracking.measurements.worn import Strap
+from motion_tracking.papers.activity.model import ActivityModel
 from motion_tracking.tracking.settings import PersonSettings
 
 
@@ -30,5 +31,7 @@ class Setup:
     """The x, y and facing at which a person starts whom no camera sees."""
     calibrates: bool = False
     """It estimates the tilt of a camera that nothing places, and puts the origin on the floor."""
+    activities: ActivityModel | None = None
+    """Their poses are a prior while no camera sees the person."""
     smooths: bool = False
     """The filter keeps what a smoother needs."""

@@ -19,6 +19,8 @@ from motion_tracking.papers.activity.settings import ActivitySettings
 from motion_tracking.papers.activity.strapping import Strapping
 from motion_tracking.perception.inertial.placement import PlacementSettings
 
+FEWEST_SENSORS = 2
+
 
 class Captured:
     def __init__(self, model: ActivityModel, method: Method, own: ActivitySettings, placement: PlacementSettings):

@@ -12,7 +12,11 @@ from motion_tracking.core.segments import BODY_SEGMENTS, ImuSet
 class ActivitySettings(Settings):
     GROUP: ClassVar[str] = "activity"
 
-    model: str | None = parameter(None, "A file from `learn`; the simulator's built-in motions if unset.", path=True)
+    model: str | None = parameter(
+        None,
+        "A file from `learn`; the simulator's motions if unset. `body` takes its poses as a prior, if it is set.",
+        path=True,
+    )
     sensors: tuple[str, ...] = parameter(
         ("l_upper_arm", "l_forearm", "r_upper_arm", "r_forearm", "l_shank", "r_shank"),
         "The segments that wear one: `torso`, and `l_` or `r_` `upper_arm`, `forearm`, `thigh`, `shank`. "

@@ -16,7 +16,7 @@ from motion_tracking.core.pose import IDLE, UNKNOWN, Activity, Pose, Status
 from motion_tracking.core.segments import BODY_SEGMENTS
 from motion_tracking.core.tracker import Tracker, TrackerSettings
 from motion_tracking.papers.activity.belief import Belief, Method
-from motion_tracking.papers.activity.captured import Captured
+from motion_tracking.papers.activity.captured import FEWEST_SENSORS, Captured
 from motion_tracking.papers.activity.merging import Placing, merged
 from motion_tracking.papers.activity.model import RATE, ActivityModel
 from motion_tracking.papers.activity.plain import PlainMethod
@@ -30,8 +30,6 @@ from motion_tracking.perception.inertial.placement import PlacementSettings
 PERIOD_NS, EARLY_NS = to_ns(1 / RATE), to_ns(0.002)
 SILENT_NS = to_ns(0.3)
 LONGEST_STEP = 1.0
-FEWEST_SENSORS = 2
-"""For a learnt pose."""
 CAPTURED_DWELL, WORN_DWELL = 0.05, 0.1
 """Seconds for which a label must lead before it is shown live."""
 
