@@ -8,8 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from motion_tracking.body import stance
 from motion_tracking.body.limbs import upright_frames
-from motion_tracking.body.skeleton import JOINT_NAMES
-from motion_tracking.body.whole_pose import SEGMENT_LIMBS
+from motion_tracking.body.skeleton import JOINT_NAMES, LIMBS
 from motion_tracking.core.geometry import Array, dot, norm, unit
 from motion_tracking.io.pose_table import read_pose_table
 from motion_tracking.simulation.recorded import hinge_axis
@@ -76,7 +75,7 @@ def _degrees(found: Array, truth: Array) -> Array:
 def _joint_angles(points: Array) -> tuple[Array, Array]:
     joints = dict(zip(JOINT_NAMES, points.swapaxes(0, 1), strict=True))
     trunk = upright_frames(joints["torso"] - joints["body"], joints["l_shoulder"] - joints["r_shoulder"])
-    hinges = np.stack([hinge_axis(joints, side, limb, trunk, 30.0) for side, limb in SEGMENT_LIMBS], axis=1)
+    hinges = np.stack([hinge_axis(joints, side, limb, trunk, 30.0) for side, limb in LIMBS], axis=1)
     stances, _ = stance.stances_of(joints, hinges)
     frames, bones = stance.frames_of(stances), unit(stances[:, stance.BONES])
     relative = [frames[:, a].swapaxes(1, 2) @ frames[:, b] for a, b in ((9, 0), (0, 1), (0, 3), (9, 5), (9, 7))]

@@ -12,7 +12,7 @@ import numpy as np
 
 from motion_tracking.body import arm, dimensions
 from motion_tracking.body.kinematics import CONSTANT, WORLD, Placement, Tree
-from motion_tracking.body.limbs import limb_joints
+from motion_tracking.body.skeleton import LIMBS, Limb
 from motion_tracking.core.geometry import Array, dot, norm
 
 X, Y, Z = np.eye(3)
@@ -99,34 +99,12 @@ SHAPE = {
     **dict.fromkeys(ANCHOR, Slack(0, 0, math.inf)),
     "size": Slack(1, SIZE_DEVIATION, SHAPE_TIME_CONSTANT),
 }
+GLIDE = 0.04
+"""Metres by which the shoulder blade follows the arm forward, for each radian. It follows less outward and up."""
+ANY_FLEXION = Coordinate(1.0, 3.0, 0.15, 2.9, 2.2)
+"""Of an elbow that exercises. One that does not tends to hang."""
 SENSOR_STATION = 0.85
 """How far along a limb's bone its IMU sits."""
-
-
-class Limb(NamedTuple):
-    side: str
-    kind: str
-
-    @property
-    def sign(self) -> float:
-        """Which way is outward along y."""
-        return 1.0 if self.side == "l" else -1.0
-
-    @property
-    def joints(self) -> list[str]:
-        return limb_joints(self.side, self.kind)
-
-    @property
-    def segments(self) -> list[str]:
-        return self.named(("upper_arm", "forearm") if self.kind == "arm" else ("thigh", "shank"))
-
-    def named(self, parts: Sequence[str]) -> list[str]:
-        return [f"{self.side}_{part}" for part in parts]
-
-
-LIMBS = tuple(Limb(side, kind) for kind in ("arm", "leg") for side in "lr")
-BONES = {segment: limb.joints[level : level + 2] for limb in LIMBS for level, segment in enumerate(limb.segments)}
-"""The joints at the ends of each limb's segment."""
 
 
 class BodyModel:
@@ -136,21 +114,23 @@ class BodyModel:
     says exactly nothing of the size. Otherwise a filter's linearisation would shrink the person, and draw them near.
     """
 
-    limbs = LIMBS
-
-    def __init__(self) -> None:
-        self.coordinates = TRUNK | _of_limbs(LIMB_ANGLES)
-        self.slack = HEAD | _of_limbs(LIMB_SLACK) | SHAPE
+    def __init__(self, limbs: Sequence[Limb] = LIMBS, exercising: str | None = None) -> None:
+        """``exercising`` is the side of an arm that is known to."""
+        self.limbs = limbs
+        self.coordinates = TRUNK | _of_limbs(LIMB_ANGLES, limbs)
+        if exercising:
+            self.coordinates[f"{exercising}_elbow_flexion"] = ANY_FLEXION
+        self.slack = HEAD | _of_limbs(LIMB_SLACK, limbs) | SHAPE
         self._columns = {name: column for column, name in enumerate((*self.coordinates, *self.slack))}
         self.size, self.anchor = self._columns["size"], self.columns(*ANCHOR)
         self.moving = slice(0, len(self.coordinates))
-        self.part_sizes = [len(TRUNK), *(len(LIMB_ANGLES[limb.kind]) for limb in LIMBS)]
+        self.part_sizes = [len(TRUNK), *(len(LIMB_ANGLES[limb.kind]) for limb in limbs)]
         """The number of coordinates of the trunk and of each limb."""
         self.rates = slice(len(self._columns), len(self._columns) + len(self.coordinates))
         self._tree, self.links = Tree(), dict[str, int]()
         """Joints, segments, landmarks, and ``<segment>_sensor``. A segment's link lies at its first joint."""
         self._add_trunk()
-        for limb in LIMBS:
+        for limb in limbs:
             (self._add_arm if limb.kind == "arm" else self._add_leg)(limb)
 
     def columns(self, *names: str) -> Array:
@@ -203,13 +183,16 @@ class BodyModel:
         add("nose", head, {CONSTANT: 0.11 * X - 0.01 * Z})
         for side, sign in (("l", 1), ("r", -1)):
             add(f"{side}_ear", head, {CONSTANT: 0.075 * sign * Y})
-            glide = dict(zip(self.columns(f"{side}_protraction", f"{side}_shrug").tolist(), (X, Z), strict=True))
-            add(f"{side}_shoulder", torso, self._length("shoulder_width", sign * Y / 2) | glide)
+            add(f"{side}_shoulder {side}_shoulder_rest", torso, self._length("shoulder_width", sign * Y / 2))
             add(f"{side}_hip", pelvis, self._length("hip_width", sign * Y / 2))
 
     def _add_arm(self, limb: Limb) -> None:
         add, s, out = self._add, limb.side, limb.sign
         swing = {f"{s}_shoulder_forward": -Y, f"{s}_shoulder_outward": out * X}
+        columns = self.columns(*limb.named(("protraction", "shrug", "shoulder_forward", "shoulder_outward"))).tolist()
+        follows = GLIDE * np.array([X + 0.2 * Z, 0.3 * (out * Y + Z)])
+        glide = dict(zip(columns, (X, Z, *follows), strict=True)) | {CONSTANT: -_RESTING_ARM @ follows}
+        add(f"{s}_shoulder", self.links[f"{s}_shoulder_rest"], glide)
         swung = add("", self.links[f"{s}_shoulder"], turn=swing, rest=_home(limb))
         upper = add(f"{s}_upper_arm", swung, turn={f"{s}_shoulder_twist": out * Z})
         elbow = add(f"{s}_elbow", upper, self._length("upper_arm", -Z), {f"{s}_elbow_flexion": -Y})
@@ -254,5 +237,5 @@ def _home(limb: Limb) -> Array:
     return np.asarray(mirror[:, None] * np.column_stack([*arm.MID_RANGE[:2], -arm.MID_RANGE.along]) * mirror)
 
 
-def _of_limbs(table: Mapping[str, Mapping[str, Row]]) -> dict[str, Row]:
-    return {f"{limb.side}_{name}": row for limb in LIMBS for name, row in table[limb.kind].items()}
+def _of_limbs(table: Mapping[str, Mapping[str, Row]], limbs: Sequence[Limb]) -> dict[str, Row]:
+    return {f"{limb.side}_{name}": row for limb in limbs for name, row in table[limb.kind].items()}

@@ -10,8 +10,7 @@ import numpy as np
 
 from motion_tracking.body.arm import HANGING
 from motion_tracking.body.limbs import limb_joints
-from motion_tracking.body.skeleton import JOINT_NAMES, PARENTS
-from motion_tracking.body.whole_pose import SEGMENT_LIMBS
+from motion_tracking.body.skeleton import JOINT_NAMES, LIMBS, PARENTS
 from motion_tracking.core.geometry import Array, dot, norm, turn_about_z, unit
 
 SPINE, NECK, SHOULDERS, HIPS = range(4)
@@ -21,7 +20,7 @@ PARTS = ("trunk", "neck", "shoulder_width", "hip_width", "upper_arm", "forearm",
 """The lengths that give a stance its size."""
 _PART_OF_VECTOR = np.array([0, 1, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7])
 _ENDS = [("body", "torso"), ("torso", "head"), ("r_shoulder", "l_shoulder"), ("r_hip", "l_hip")] + [
-    (PARENTS[joint], joint) for side, limb in SEGMENT_LIMBS for joint in limb_joints(side, limb)[1:]
+    (PARENTS[joint], joint) for side, limb in LIMBS for joint in limb_joints(side, limb)[1:]
 ]
 LONG_AXES = np.array([SPINE, *range(BONES.start, BONES.stop)])
 CROSS_AXES = np.array([SHOULDERS, *np.repeat(np.arange(HINGES.start, HINGES.stop), 2)])

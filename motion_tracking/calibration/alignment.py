@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 
 from motion_tracking.body import arm
+from motion_tracking.body.straps import Strap, limb_rotation
 from motion_tracking.calibration.fit import Fit, Snapshots, fit_arm, likely_axes
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.errors import InputError
@@ -15,7 +16,6 @@ from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.core.segments import FOREARM, TRUNK, UPPER_ARM
 from motion_tracking.papers.arm.estimate import JOINTS
 from motion_tracking.papers.arm.settings import ArmSettings
-from motion_tracking.papers.arm.straps import Strap, limb_rotation
 from motion_tracking.perception.inertial.clock_offset import LARGEST_STD, Offset
 from motion_tracking.perception.inertial.offset_search import OffsetSearch
 from motion_tracking.tracking.rigs import arm_limbs

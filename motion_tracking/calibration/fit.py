@@ -10,8 +10,6 @@ from motion_tracking.core.camera import View
 from motion_tracking.core.geometry import Array, norm, turn, unit
 from motion_tracking.core.segments import FOREARM
 from motion_tracking.estimation.adjustment import adjust
-from motion_tracking.papers.arm.fused import cues
-from motion_tracking.papers.arm.fused.state import RESTING
 from motion_tracking.papers.arm.settings import ArmSettings
 
 HEADINGS = np.radians(np.arange(-180, 180, 5))
@@ -24,6 +22,11 @@ SHOULDER_PLAY, COMFORT, LIMIT_GIVE = 0.025, 0.6, 0.05
 FOREARM_FLESH, UPPER_ARM_FLESH = 0.05, 0.025
 USUAL_RATIO, RATIO_SPREAD = 1.12, 0.06
 """Of upper arm to forearm."""
+HIDDEN_ELBOW = 3.0
+"""How many times its usual error is added to an elbow's when the forearm points at the camera and hides it."""
+DEPTH_SHARE, DELTOID = 0.8, 0.025
+"""What the detector sees of a bone's depth, and how far the shoulder's keypoint rises with a level arm."""
+UP, RESTING = np.array([0.0, 0.0, 1.0]), unit(np.array([0.1, 0.2, -1.0]))
 
 LENGTHS, MARK, ELBOW_SHORTFALL, DEPTH_BIAS, SHOULDER, STRAPS = slice(0, 2), 2, 3, 4, slice(5, 8), slice(8, None)
 
@@ -90,7 +93,7 @@ def fit_arm(
     facing = np.arctan2(-sight[1], -sight[0]) - settings.sign * settings.camera_side
     level_from_trunk = turn("z", facing) * [1, settings.sign, 1]
     errors = np.tile(KEYPOINT_ERRORS, (len(directions), 1))
-    errors[:, 1] *= 1 + cues.HIDDEN_ELBOW * np.maximum(-directions[:, 1] @ unit(sight), 0) ** 4
+    errors[:, 1] *= 1 + HIDDEN_ELBOW * np.maximum(-directions[:, 1] @ unit(sight), 0) ** 4
     has_depth = snapshots.bones.any(axis=2)
 
     def residuals(own: Array, shared: Array) -> Array:
@@ -99,19 +102,19 @@ def fit_arm(
         shoulder = shared[SHOULDER] + moved
         elbow = shoulder + shared[0] * upper_arm
         marked = (
-            shoulder + shared[MARK] * cues.UP,
+            shoulder + shared[MARK] * UP,
             elbow - shared[ELBOW_SHORTFALL] * upper_arm,
             elbow + shared[1] * forearm,
         )
         misses = (view.normalised(np.stack(marked, axis=1)) - snapshots.points) * distance / errors[..., None]
-        depths = cues.DEPTH_SHARE * shared[LENGTHS] * (bones @ axis) + [shared[DEPTH_BIAS], 0]
+        depths = DEPTH_SHARE * shared[LENGTHS] * (bones @ axis) + [shared[DEPTH_BIAS], 0]
         raised = upper_arm @ level_from_trunk
         strain = raised - RESTING
         parts = [
             10 * (norm(raw) - 1),
             misses.reshape(-1, 6),
             has_depth * (depths - snapshots.bones[..., 2]) / DEPTH_ERRORS,
-            (moved - cues.DELTOID * (1 + raised[:, 2:]) * cues.UP) / SHOULDER_PLAY,
+            (moved - DELTOID * (1 + raised[:, 2:]) * UP) / SHOULDER_PLAY,
             strain / COMFORT / np.hypot(1, 2 * norm(strain))[:, None],
             arm.limit_excess(raised, arm.MID_RANGE.turned_to(raised).swing_to(forearm @ level_from_trunk))[:, None]
             / LIMIT_GIVE,

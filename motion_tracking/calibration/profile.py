@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from motion_tracking.body import dimensions
+from motion_tracking.body.straps import Strap
 from motion_tracking.calibration.alignment import align
 from motion_tracking.calibration.colours import ColourSampler
 from motion_tracking.calibration.settings import CalibrateSettings, for_calibration
@@ -18,7 +19,7 @@ from motion_tracking.core.segments import TRUNK
 from motion_tracking.core.transform_tree import TransformTree
 from motion_tracking.io.output import replacing
 from motion_tracking.papers.arm.settings import ArmSettings
-from motion_tracking.papers.arm.straps import Strap, straps_of
+from motion_tracking.papers.arm.straps import straps_of
 from motion_tracking.perception.settings import ColourSettings
 from motion_tracking.runtime.configuration import PROFILE_VERSION, Values, write_settings
 from motion_tracking.runtime.detection import Detected

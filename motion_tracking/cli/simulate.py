@@ -3,7 +3,6 @@
 import argparse
 from pathlib import Path
 
-from motion_tracking.body.skeleton import JOINT_NAMES
 from motion_tracking.cli.options import add_settings, settings_of
 from motion_tracking.core.errors import InputError
 
@@ -31,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
+    from motion_tracking.body.skeleton import JOINT_NAMES
     from motion_tracking.graphs.rigs import make_rig
     from motion_tracking.graphs.settings import RecordSettings
     from motion_tracking.io.bag import check_new_bag

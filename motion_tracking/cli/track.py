@@ -28,9 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="PATH", help="the pose table, or a folder for several")
     parser.add_argument(
         "--method",
-        help="body: refined, and those of upper_body; "
-        "arm: fused, layered, pf, ekf, inertial, geometric; "
-        "upper_body: partitioned_qrs, partitioned, qrs, condensation, apf; full_body: refined, top_down; "
+        help="body and upper_body: refined, partitioned_qrs, partitioned, qrs, condensation, apf; "
+        "arm: fused, layered, pf, ekf, inertial, geometric; full_body: refined, top_down; "
         "activity: refined, plain",
     )
     parser.add_argument(
@@ -48,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: base_link)")
     parser.add_argument("--particles", metavar="N", help="number of particles")
     parser.add_argument(
-        "--best", action="store_true", default=None, help="body, full_body: smooth each pose with what follows it"
+        "--best", action="store_true", default=None, help="smooth each pose with what follows it"
     )
     parser.add_argument("--people", metavar="N", help="track up to so many, each with an id (default: 1)")
     parser.add_argument("--seed", metavar="N", help="seed of the filter")

@@ -28,6 +28,8 @@ class Detections:
     others: Mapping[int, Keypoints] = field(default_factory=dict)
     """Of each further person who is tracked, also if this image does not show them."""
     depth: DepthView | None = None
+    blobs: SkinBlobs | None = None
+    """Of a stereo pair whose left camera this is."""
 
     def seen_from(self, view: View) -> Detections:
         """With the camera elsewhere, and its depth camera too."""
@@ -50,6 +52,13 @@ class StereoDetections:
     blobs: SkinBlobs | None = None
     images: CueImages | None = None
     keypoints: StereoKeypoints | None = None
+
+    def by_camera(self) -> list[Detections]:
+        found = (self.keypoints.views if self.keypoints else ()) or (None, None)
+        return [
+            Detections(self.stamp_ns, view, keypoints, camera=camera, blobs=None if camera else self.blobs)
+            for camera, (view, keypoints) in enumerate(zip(self.views, found, strict=True))
+        ]
 
 
 Measurement: TypeAlias = ImuSample | Detections | StereoDetections

@@ -9,6 +9,10 @@ from motion_tracking.core.measurements import ImuSample
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.pose import Pose
 
+LONGEST_STEP = 0.038
+"""Seconds. It is a little over the period of a 30 Hz camera, so that IMUs fill in only for a slower or silent one."""
+HIDDEN_AFTER, RESTART_AFTER_SILENCE = 0.3, 1.0
+
 
 @dataclass(frozen=True)
 class TrackerSettings(Settings):
@@ -19,11 +23,11 @@ class TrackerSettings(Settings):
     cues: tuple[str, ...] | None = parameter(None, "The cues to use; the method's own if unset.")
     particles: int = parameter(
         1000,
-        "Poses tried in a step, which the time grows with. The default is 400 for all but `arm`.",
+        "Poses tried in a step, which the time grows with. The default is 400, but for the arm's papers.",
         bounds=(100, 100_000),
     )
     best: bool = parameter(
-        False, "`body` and `full_body`, offline: smooth each pose with what follows it. `--best` sets this."
+        False, "Offline, with `refined` or `fused`: smooth each pose with what follows it. `--best` sets this."
     )
     people: int = parameter(1, "How many people are tracked at most. `--people` sets this.", bounds=(1, 20))
     seed: int = parameter(0, "The same seed and data give the same poses.", bounds=(0, 2**32 - 1))

@@ -1,7 +1,6 @@
-"""A pose detector's keypoints in one camera, and its guess at each bone's depth."""
+"""A pose detector's keypoints in one camera."""
 
 from collections.abc import Collection, Mapping
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,33 +12,23 @@ from motion_tracking.estimation.hypotheses import Hypotheses
 from motion_tracking.estimation.layout import Layout
 from motion_tracking.estimation.residuals import Cauchy, Residual
 from motion_tracking.measurements.base import Bodies, Observation
+from motion_tracking.measurements.depth_guess import DepthGuess
 from motion_tracking.measurements.lens import Lens
 from motion_tracking.measurements.settings import NoiseSettings
 
 LANDMARKS = dict.fromkeys(("nose", "ear", "shoulder", "ankle"), 1.0) | {"hip": 1.5}
 LANDMARKS |= dict.fromkeys(("elbow", "wrist", "knee", "heel", "toe"), 1.2)
 """How each one's error compares with the setting."""
-DEPTH_SPANS = (
-    ("l_shoulder", "r_shoulder"),
-    ("l_hip", "r_hip"),
-    *(
-        (f"{side}_{near}", f"{side}_{far}")
-        for side in "lr"
-        for chain in (("ankle", "knee", "hip", "shoulder", "elbow", "wrist"), ("heel", "toe"))
-        for near, far in pairwise(chain)
-    ),
-)
 LEAST_CONFIDENCE = 0.1
 """A keypoint that the body hides is still a fair guess, unlike one beyond the image."""
 FEWEST = 3
 SPEED_TIME_CONSTANT, LONGEST_PERIOD = 0.07, 0.25
-BIAS_TIME_CONSTANT, DEPTH_TIME_CONSTANT = 2.0, 4.0
-DEPTH_JITTER = 0.12
-DEPTH_SHARE = 0.9
-"""A detector that guesses depth from one image hedges toward none."""
-PITCH, PITCH_TIME_CONSTANT = 0.12, 10.0
-"""Radians by which it tips the whole body toward the camera or away."""
-OUTLIER, DEPTH_OUTLIER = Cauchy(3.0), Cauchy(8.0)
+BIAS_TIME_CONSTANT = 2.0
+MARK, MARK_DEVIATION, MARK_TIME_CONSTANT, DELTOID = 0.015, 0.015, 120.0, 0.025
+"""Metres by which a detector marks the shoulders above their centres, and by which that rises with a level arm."""
+HIDDEN_ELBOW = 6.0
+"""Times its jitter, added for an elbow whose forearm points at the camera and hides it."""
+OUTLIER = Cauchy(3.0)
 SWAPPABLE = (("ear", "shoulder", "elbow", "wrist"), ("hip", "knee", "ankle", "heel", "toe"))
 SWAP_SHARE, SWAP_GAIN = 0.5, 0.05
 """Left and right are swapped if that leaves this share of the error, and takes so many metres off it."""
@@ -51,13 +40,10 @@ class KeypointModel:
     def __init__(self, layout: Layout, model: BodyModel, noise: NoiseSettings) -> None:
         self._names = [name for name in model.links if name.rpartition("_")[2] in LANDMARKS]
         self._rows = {name: row for row, name in enumerate(self._names)}
-        self._spans = np.array(
-            [[(name == far) - (name == near) for name in self._names] for near, far in DEPTH_SPANS], float
-        )
         self._scales, self._noise = np.array([LANDMARKS[name.rpartition("_")[2]] for name in self._names]), noise
         self._biases = layout.add(0, np.outer(self._scales, [noise.keypoint_bias] * 2), BIAS_TIME_CONSTANT)
-        self._depth_biases = layout.add(0, np.full(len(DEPTH_SPANS), noise.keypoint_depth), DEPTH_TIME_CONSTANT)
-        self._pitch = layout.add(0, [PITCH], PITCH_TIME_CONSTANT)
+        self._mark = layout.add([[MARK]], MARK_DEVIATION, MARK_TIME_CONSTANT)
+        self._depth_guess = DepthGuess(layout, self._names, noise)
         self._means, self._times = np.zeros((len(self._names), 3)), np.full(len(self._names), -np.inf)
         self.speeds: dict[str, float] = {}
         """How fast each keypoint was last seen to move across the line of sight."""
@@ -69,7 +55,7 @@ class KeypointModel:
     def forget(self, hypotheses: Hypotheses, layout: Layout, joints: list[str]) -> None:
         """A wrong pose lives by bending the biases, so a new guess at these joints learns them anew."""
         columns = [column for name in joints if name in self._names for column in self._biases[self._rows[name]]]
-        columns += [column for bone, column in zip(DEPTH_SPANS, self._depth_biases, strict=True) if bone[1] in joints]
+        columns += self._depth_guess.biases_of(joints)
         hypotheses.reset(np.array(columns, int), 0.0, layout.deviations[columns])
 
     def observe(
@@ -97,24 +83,22 @@ class KeypointModel:
         self.rays = dict(zip(names, measured, strict=True))
         self._note_speeds(names, measured, lens, time)
         jitter = self._noise.keypoint * self._scales[own] / keypoints.confidences[list(rows.values())] ** 2
+        ahead, _, up = lens.predicted.rotations(["torso"])[0, 0].T
+        covered, rises = _arms(lens, up)
+        jitter *= [1 + HIDDEN_ELBOW * covered.get(name, 0.0) for name in names]
         deviations = np.hypot(jitter, self._noise.blur * norm(lens.velocities(names)))[:, None]
-        positions = keypoints.positions
-        bones = [index for index, bone in enumerate(DEPTH_SPANS) if rows.keys() >= set(bone)]
-        if positions is None or not np.isfinite(positions).all() or (may_swap and self.is_swapped) or not with_depth:
-            positions, bones = np.zeros((len(keypoints.names), 3)), []
-        spans = self._spans[bones][:, own]
-        guesses = unit(spans @ positions[list(rows.values())])
-        sight = _line_of_sight(lens.view, measured)
+        marks = np.outer([name.endswith("shoulder") for name in names], up)
+        lifts = np.outer([rises.get(name, 0.0) for name in names], up)
+        guess, positions = None, keypoints.positions
+        if with_depth and positions is not None and np.isfinite(positions).all() and not (may_swap and self.is_swapped):
+            sight = _line_of_sight(lens.view, measured)
+            guess = self._depth_guess.observe(names, positions[list(rows.values())], sight, ahead, covered)
 
         def residuals(bodies: Bodies) -> list[Residual]:
             points = lens.points(bodies, names)
-            errors = (lens.projected(points) - measured) * distances + bodies[biases]
-            found = [Residual(errors / deviations, OUTLIER)]
-            if bones:
-                depths = points.combined(spans).normalised().transformed(DEPTH_SHARE * sight[None])
-                depths += bodies[self._depth_biases[bones, None]] + bodies[self._pitch[None]] * guesses[:, 1:2]
-                found.append(Residual((depths - guesses[:, 2:]) / DEPTH_JITTER, DEPTH_OUTLIER))
-            return found
+            seen = lens.projected(points + (bodies[self._mark] * marks + lifts))
+            found = Residual(((seen - measured) * distances + bodies[biases]) / deviations, OUTLIER)
+            return [found, guess(bodies, points)] if guess else [found]
 
         return Observation(residuals, frozenset(names))
 
@@ -131,6 +115,18 @@ class KeypointModel:
             if period < LONGEST_PERIOD
         }
         self._means[own], self._times[own] = points - kept[:, None] * lags, time
+
+
+def _arms(lens: Lens, up: Array) -> tuple[dict[str, float], dict[str, float]]:
+    """How far each elbow is behind its forearm, from 0 to 1, and the metres by which each shoulder's outline rises."""
+    covered, rises = {}, {}
+    for limb in lens.predicted.model.limbs:
+        if limb.kind == "arm":
+            shoulder, elbow, wrist = lens.predicted.points(limb.joints).value[0]
+            upper, lower, sight = unit(np.array([elbow - shoulder, wrist - elbow, lens.view.centre - elbow]))
+            rises[limb.joints[0]] = DELTOID * min(1 + float(upper @ up), 1.0)
+            covered[limb.joints[1]] = max(float(lower @ sight), 0.0) ** 4
+    return covered, rises
 
 
 def _line_of_sight(view: View, measured: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from motion_tracking.core.camera import NEAREST_DEPTH, View
-from motion_tracking.core.geometry import Array, norm
+from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.estimation.jet import Jet
 from motion_tracking.measurements.base import Bodies
 from motion_tracking.measurements.self_calibration import SelfCalibration
@@ -32,6 +32,11 @@ class Lens:
 
     def distances(self, names: Sequence[str]) -> Array:
         return norm(self._points[self._of(names)] - self.view.centre)
+
+    def parallax(self, centres: Sequence[Array]) -> float:
+        """The widest angle at the torso between this camera's line of sight and that of one at these places."""
+        own, *others = unit(np.array([self.view.centre, *centres]) - self._points[self._rows["torso"]])
+        return float(np.arccos(min(np.abs(np.array(others) @ own).min(), 1.0)))
 
     def velocities(self, names: Sequence[str]) -> Array:
         return np.asarray(self._velocities[self._of(names)])

@@ -15,10 +15,11 @@ class NoiseSettings(Settings):
     GROUP: ClassVar[str] = "noise"
 
     keypoint: float = _deviation(0.012, "A keypoint's jitter from image to image.", "m")
-    keypoint_bias: float = _deviation(0.008, "A keypoint's error that lasts for about a second.", "m")
+    keypoint_bias: float = _deviation(0.006, "A keypoint's error that lasts for about a second.", "m")
     keypoint_depth: float = _deviation(0.15, "The lasting error of its guess at a bone's slope in depth.", "rad")
     depth: float = _deviation(0.02, "How far a joint lies behind the surface in a depth image, from near by.", "m")
     blob: float = _deviation(0.007, "The centre of a patch of colour.", "m")
+    stereo_blob: float = _deviation(0.03, "How far a stereo pair's skin blob lies from the face or a hand.", "m")
     silhouette: float = _deviation(0.025, "A silhouette's edge, with the clothes.", "m")
     blur: float = _deviation(0.01, "A moving point's error is its speed times this.", "s")
     camera_delay: float = _deviation(0.02, "What is left of a camera's clock offset for the filter to find.", "s")

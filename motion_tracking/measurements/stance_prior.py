@@ -3,7 +3,7 @@
 import numpy as np
 
 from motion_tracking.body import stance
-from motion_tracking.body.model import BONES
+from motion_tracking.body.skeleton import BONES
 from motion_tracking.core.geometry import Array
 from motion_tracking.estimation.jet import Jet, joined
 from motion_tracking.estimation.residuals import Cauchy, Residual

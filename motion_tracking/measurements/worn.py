@@ -1,10 +1,10 @@
-"""An IMU on a segment: how it is meant to sit, and what the state holds of its errors."""
+"""An IMU on a segment: what the state holds of its errors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
+from motion_tracking.body.straps import Strap
 from motion_tracking.core.geometry import Array
 from motion_tracking.estimation.jet import Jet
 from motion_tracking.estimation.layout import Layout
@@ -19,22 +19,9 @@ LEVER, OVER_THE_BONE = 0.025, 0.035
 FLESH, FLESH_TIME_CONSTANT = {"upper_arm": 0.3, "thigh": 0.1}, 2.0
 """Radians of a bone's twist that a strap over its muscles does not follow."""
 UNKNOWN_SPEED = 1.0
+MEASURED_PLAY = 0.3
+"""The share of its play that a calibrated strap keeps."""
 _LEVEL, _QUARTER_TURN = np.diag([1.0, 1.0, 0.0]), np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 0]])
-
-
-@dataclass(frozen=True, eq=False)
-class Strap:
-    segment_from_sensor: Array = field(default_factory=lambda: np.eye(3))
-    """As in REP-155: x forward and z up while the body stands with its thumbs forward."""
-    heading: float | None = None
-    """A first guess at the turn about the vertical from the IMU's reference frame to the world."""
-    knows_roll: bool = True
-    """Whether it is known how the strap is turned about the limb."""
-
-    @property
-    def along(self) -> Array:
-        """Toward the hand or foot, in the sensor's frame."""
-        return np.asarray(-self.segment_from_sensor[2])
 
 
 class WornImu:
@@ -42,13 +29,13 @@ class WornImu:
 
     def __init__(self, segment: str, strap: Strap, layout: Layout, noise: NoiseSettings) -> None:
         self.segment, self.strap = segment, strap
-        play = noise.strap
-        slope = CHEST_SLOPE if segment == "torso" else play
+        play = noise.strap * (MEASURED_PLAY if strap.is_measured else 1)
+        slope = CHEST_SLOPE if segment == "torso" and not strap.is_measured else play
         self.heading = layout.add([0.0, 0.0], 1.0)
         """Cosine and sine, in which a measurement is linear, so that no first guess is needed."""
         self.swing = layout.add(0, [slope, play], np.inf if segment == "torso" else STRAP_TIME_CONSTANT)
         """How far the bone tips from the strap's axis, toward the segment's x and y."""
-        self.roll = layout.add(0, [2 * play])
+        self.roll = layout.add(0, [2 * noise.strap])
         self.flesh = layout.add(0, [FLESH.get(segment[2:], 0.0)], FLESH_TIME_CONSTANT)
         """By how much the strap lags the bone's twist."""
         self.tilt = layout.add(0, [noise.tilt] * 2, TILT_TIME_CONSTANT)

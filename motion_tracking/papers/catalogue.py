@@ -6,7 +6,7 @@ from motion_tracking.core.errors import InputError, suggest
 from motion_tracking.core.tracker import TrackerSettings
 from motion_tracking.estimation.strategies import STRATEGIES
 
-# The first method is the default. The upper body's are the engine's strategies.
+# The first method is the default. `body` and `upper_body` have `refined` and the engine's strategies.
 METHODS = {
     "arm": ("fused", "inertial", "ekf", "pf", "layered", "geometric"),
     "full_body": ("refined", "top_down"),
@@ -18,6 +18,9 @@ CUES = {
     "upper_body": ("keypoints", "edges", "skin", "blobs", "histograms"),
     "full_body": ("keypoints", "silhouette", "accelerometers"),
 }
+STEREO_CUES = ("keypoints", "blobs")
+"""Those of the upper body's default. Other cues need the paper's method, which they then choose."""
+PAPER_STRATEGY = "partitioned_qrs"
 
 
 class Choice(NamedTuple):
@@ -27,13 +30,20 @@ class Choice(NamedTuple):
 
 def chosen(settings: TrackerSettings, tracker: str) -> Choice:
     """What these settings ask of that tracker."""
-    methods = ("refined", *STRATEGIES) if tracker == "body" else METHODS.get(tracker) or tuple(STRATEGIES)
+    methods = METHODS.get(tracker) or ("refined", *STRATEGIES)
     if (method := (settings.method or methods[0]).lower()) not in methods:
         raise InputError(f"the {tracker} tracker has no method '{settings.method}'; {suggest(method, methods)}")
     if tracker == "activity":
         if settings.cues:
             raise InputError("the activity tracker has no cues; activity.sensors chooses its sensors")
         return Choice(method, ())
+    if (tracker, method) == ("upper_body", "refined"):
+        cues = STEREO_CUES if settings.cues is None else _named_cues(settings.cues, tracker)
+        if "keypoints" in cues and set(cues) <= set(STEREO_CUES):
+            return Choice(method, cues)
+        if settings.method:
+            raise InputError("the upper body's method refined needs the cue keypoints, and takes only blobs beside it")
+        return Choice(PAPER_STRATEGY, cues)
     if settings.cues is not None:
         return Choice(method, _named_cues(settings.cues, tracker))
     if tracker == "body":

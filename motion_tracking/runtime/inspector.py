@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from motion_tracking.body.straps import limb_rotation
 from motion_tracking.core.camera import View
 from motion_tracking.core.detections import Detections, StereoDetections
 from motion_tracking.core.geometry import Array, Transform, axis_vector, quaternion_of, rotation_of, turn
 from motion_tracking.core.measurements import ImuSample, to_ns
 from motion_tracking.io.recording import imu_topic
-from motion_tracking.papers.arm.straps import limb_rotation
 from motion_tracking.perception.inertial.agreement import Agreement, Finding, Verdict
 from motion_tracking.perception.inertial.conditioner import Conditioner
 from motion_tracking.perception.upright import Uprightness

@@ -144,7 +144,7 @@ class OfflineRun:
         first = Fusion(self._values, tree := TransformTree())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         if (smoother := make_smoother(first.tracker, stack.enter_context((folder / "poses").open("w+b")))) is None:
-            self._notes.append("--best smooths only body and full_body with the method refined, and not these poses")
+            self._notes.append("--best smooths only the methods refined and fused of a body or an arm, not these poses")
             return
         preview(first.feed, events)
         inform(first)

@@ -9,8 +9,7 @@ import scipy
 
 from motion_tracking.body import stance
 from motion_tracking.body.limbs import upright_frames
-from motion_tracking.body.skeleton import JOINT_NAMES
-from motion_tracking.body.whole_pose import SEGMENT_LIMBS
+from motion_tracking.body.skeleton import JOINT_NAMES, LIMBS
 from motion_tracking.core.geometry import Array, dot, unit
 from motion_tracking.io.mocap import Motion
 from motion_tracking.simulation.completion import whole_body
@@ -54,7 +53,7 @@ def act_of(motion: Motion, source: str | Path) -> Act:
         smooth = scipy.ndimage.gaussian_filter1d(rows, _SMOOTHING * motion.rate, axis=0, mode="nearest")
         joints[name] = np.column_stack([np.interp(times, frames, column) for column in smooth.T])
     trunk = upright_frames(joints["torso"] - joints["body"], joints["l_shoulder"] - joints["r_shoulder"])
-    hinges = np.stack([hinge_axis(joints, side, limb, trunk, RATE) for side, limb in SEGMENT_LIMBS], axis=1)
+    hinges = np.stack([hinge_axis(joints, side, limb, trunk, RATE) for side, limb in LIMBS], axis=1)
     stances, lengths = stance.stances_of(joints, hinges)
     # Files put "head" anywhere from the top of the neck to the crown.
     lengths[stance.PARTS.index("neck")] = stature * PROPORTIONS["neck"]

@@ -7,19 +7,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from motion_tracking.core.geometry import AXES, Array, axis_vector, unit
+from motion_tracking.body.model import angles_toward
+from motion_tracking.body.skeleton import Limb
+from motion_tracking.body.straps import Strap
+from motion_tracking.core.geometry import AXES, Array, axis_vector, turn, unit
 from motion_tracking.estimation.hypotheses import Hypotheses
 from motion_tracking.measurements.base import Bodies
 from motion_tracking.measurements.orientation import KNOWN_HEADING
-from motion_tracking.measurements.worn import Strap, WornImu, columns_of
+from motion_tracking.measurements.worn import WornImu, columns_of
 
-GUESSED_HEADING, UNKNOWN_HEADING = 0.6, 0.7
+GIVEN_HEADING, GUESSED_HEADING, UNKNOWN_HEADING = 0.07, 0.6, 0.7
 """Standard deviations of a heading's cosine and sine."""
 UNKNOWN_ROLL = 3.0
 SHARED_WITHIN, SHARED_HEADING, SHARED_ROLL = 0.9, 0.07, 0.5
 """Radians: first guesses that agree so far may be of one heading, which each IMU then misses by so much."""
 SHARED_ODDS = 2.0
 """As a logarithm, for one heading where the first guesses agree, and against it where they do not."""
+SECTORS, RELAXED = 8, unit(np.array([0.1, 0.2, -1.0]))
+"""The headings that are tried where no image hints at one, and an upper arm's direction meanwhile."""
 ROUGHLY_DOWN = 0.6
 MEMORY, CONVINCING, AGREEMENT, FAR_OFF = 10.0, 0.8, 0.7, 1.0
 """Of the second opinion: seconds remembered, seconds of a level limb, the share that agrees, and radians."""
@@ -32,13 +37,26 @@ def align(hypotheses: Hypotheses, bodies: Bodies, imu: WornImu, rotation: Array)
     if not strap.knows_roll:
         hypotheses.reset(imu.roll, 0.0, UNKNOWN_ROLL)
     if strap.heading is not None:
-        hypotheses.reset(imu.heading, np.array([math.cos(strap.heading), math.sin(strap.heading)]), KNOWN_HEADING)
+        error = KNOWN_HEADING if strap.is_heading_rough else GIVEN_HEADING
+        hypotheses.reset(imu.heading, np.array([math.cos(strap.heading), math.sin(strap.heading)]), error)
     elif strap.knows_roll:
         turns = bodies.rotations([imu.segment])[:, 0] @ strap.segment_from_sensor @ rotation.T
         heading = np.column_stack([turns[:, 0, 0] + turns[:, 1, 1], turns[:, 1, 0] - turns[:, 0, 1]])
         hypotheses.reset(imu.heading, unit(heading), GUESSED_HEADING)
     else:
         hypotheses.reset(imu.heading, 0.0, UNKNOWN_HEADING)
+
+
+def in_each_heading(hypotheses: Hypotheses, body: Bodies, limb: Limb, imu: WornImu, rotation: Array) -> Hypotheses:
+    """The first of them, with a relaxed upper arm and the forearm along its IMU, for each possible heading."""
+    given, model = imu.strap.heading, body.model
+    headings = np.arange(SECTORS) * math.tau / SECTORS if given is None else np.array([given])
+    lower = np.array([turn("z", heading) @ rotation @ imu.strap.along for heading in headings])
+    upper, fanned = np.tile(RELAXED * [1, limb.sign, 1], (len(lower), 1)), hypotheses[[0] * len(lower)]
+    fanned.means[:, model.angles_of(limb)[:4]] = angles_toward(limb, upper, lower @ body.rotations(["torso"])[0, 0])
+    if given is None:
+        fanned.reset(imu.heading, np.column_stack([np.cos(headings), np.sin(headings)]), KNOWN_HEADING / 2)
+    return fanned
 
 
 def with_one_heading(hypothesis: Hypotheses, imus: Sequence[WornImu], *, is_blind: bool) -> list[Hypotheses]:
@@ -78,6 +96,13 @@ def as_if_standing(straps: Mapping[str, Strap], rotations: Mapping[str, Array]) 
         segment: turned_to(straps[segment], _AXES[(_AXES @ rotation[2]).argmin()])
         for segment, rotation in rotations.items()
     }
+
+
+def as_if_upright(strap: Strap, rotation: Array) -> Strap:
+    """That of a trunk which is upright now. Only its forward axis is kept."""
+    up, (forward, other, _) = rotation[2], strap.segment_from_sensor
+    left = unit(np.cross(up, forward if abs(forward @ up) < 0.9 else other))
+    return replace(strap, segment_from_sensor=np.array([np.cross(left, up), left, up]), knows_roll=True)
 
 
 def turned_to(strap: Strap, along: Array) -> Strap:

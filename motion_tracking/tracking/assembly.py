@@ -10,14 +10,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
-from motion_tracking.core.segments import BODY_SEGMENTS
+from motion_tracking.body.skeleton import LIMBS, Limb
+from motion_tracking.body.straps import Strap
+from motion_tracking.core.segments import BODY_SEGMENTS, FOREARM, TRUNK, UPPER_ARM
 from motion_tracking.core.tracker import Tracker, TrackerSettings
+from motion_tracking.estimation.strategies import STRATEGIES
 from motion_tracking.measurements.settings import NoiseSettings
 from motion_tracking.papers.activity.settings import ActivitySettings
 from motion_tracking.papers.activity.storage import read_model
 from motion_tracking.papers.arm.settings import ArmSettings
 from motion_tracking.papers.arm.straps import straps_of
-from motion_tracking.papers.catalogue import chosen
+from motion_tracking.papers.catalogue import PAPER_STRATEGY, chosen
 from motion_tracking.papers.full_body.settings import FullBodySettings
 from motion_tracking.papers.upper_body.settings import UpperBodySettings
 from motion_tracking.perception.inertial.placement import PlacementSettings
@@ -40,7 +43,7 @@ def make_smoother(tracker: Tracker, spool: IO[bytes]) -> Smoother | None:
     from motion_tracking.tracking.best import Smoother
     from motion_tracking.tracking.tracker import BodyTracker
 
-    return Smoother(tracker, spool) if isinstance(tracker, BodyTracker) and tracker.method == "refined" else None
+    return Smoother(tracker, spool) if isinstance(tracker, BodyTracker) and tracker.method not in STRATEGIES else None
 
 
 def _settings(values: Values) -> TrackerSettings:
@@ -48,7 +51,6 @@ def _settings(values: Values) -> TrackerSettings:
 
 
 def _setup(values: Values) -> Setup:
-    from motion_tracking.measurements.worn import Strap
     from motion_tracking.tracking.setup import Setup
 
     settings, rotations = _settings(values), PlacementSettings.from_values(values).segment_from_sensor()
@@ -85,7 +87,8 @@ def _full_body(values: Values) -> Tracker:
         straps=straps,
         needs_camera=setup.cues != ("accelerometers",),
         blind_start=(3.0, 0.0, math.pi),
-        needed_imus=frozenset(straps),
+        fills_in=setup.cues == ("accelerometers",),
+        needed_imus=frozenset(frozenset([segment]) for segment in straps),
     )
     if setup.method == "refined":
         return BodyTracker(setup)
@@ -93,15 +96,51 @@ def _full_body(values: Values) -> Tracker:
 
 
 def _arm(values: Values) -> Tracker:
+    from motion_tracking.measurements.seat import Seat
     from motion_tracking.papers.arm.tracker import ArmTracker
+    from motion_tracking.tracking.reports import OneArm
+    from motion_tracking.tracking.tracker import BodyTracker
 
-    return ArmTracker(TrackerSettings.from_values(values), ArmSettings.from_values(values), straps_of(values))
+    arm, straps, setup = ArmSettings.from_values(values), straps_of(values), _setup(values)
+    limb = Limb(setup.side, "arm")
+    segments = dict(zip((UPPER_ARM, FOREARM, TRUNK), (*limb.segments, "torso"), strict=True))
+    person = replace(
+        setup.person,
+        upper_arm_length=arm.upper_arm_length or setup.person.upper_arm_length,
+        forearm_length=arm.forearm_length or setup.person.forearm_length,
+        lost_after=arm.lost_after,
+    )
+    setup = replace(
+        setup,
+        person=person,
+        straps={segments[name]: strap for name, strap in straps.items()},
+        guesses_axes=False,
+        limbs=(limb,),
+        seat=Seat(-arm.sign * arm.camera_side, arm.shoulder),
+        aliases={"": segments[arm.imu_segment], **segments},
+        needed_joint=limb.joints[-1],
+        needs_camera=True,
+        needed_imus=frozenset([frozenset(limb.segments)]),
+    )
+    fused = BodyTracker(setup, OneArm(arm, sees_lean="keypoints" in setup.cues))
+    return fused if setup.method == "fused" else ArmTracker(TrackerSettings.from_values(values), arm, straps, fused)
 
 
 def _upper_body(values: Values) -> Tracker:
-    from motion_tracking.papers.upper_body.tracker import UpperBodyTracker
+    own, settings = UpperBodySettings.from_values(values), _settings(values)
+    if not own.guided and settings.method is None:
+        settings = replace(settings, method=PAPER_STRATEGY, cues=chosen(settings, "upper_body").cues)
+    if chosen(settings, "upper_body").method in STRATEGIES:
+        from motion_tracking.papers.upper_body.tracker import UpperBodyTracker
 
-    return UpperBodyTracker(_settings(values), UpperBodySettings.from_values(values))
+        return UpperBodyTracker(settings, own)
+    from motion_tracking.tracking.reports import Skeleton
+    from motion_tracking.tracking.tracker import BodyTracker
+
+    setup, arms = _setup(values), tuple(limb for limb in LIMBS if limb.kind == "arm")
+    person = replace(setup.person, lost_after=own.lost_after)
+    setup = replace(setup, person=person, straps={}, limbs=arms, needs_camera=True, adapts_shape=own.adapt_size)
+    return BodyTracker(setup, Skeleton(arms, shows_cloud=True))
 
 
 def _activity(values: Values) -> Tracker:

@@ -1,7 +1,7 @@
 """``--best``: a first pass tracks and smooths a recording, and a second gives those poses out."""
 
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -12,8 +12,8 @@ from motion_tracking.core.pose import Pose
 from motion_tracking.core.tracker import Tracker
 from motion_tracking.estimation.smoothing import smoothed
 from motion_tracking.measurements.base import Bodies
-from motion_tracking.tracking.estimate import pose_of
 from motion_tracking.tracking.filter import BodyFilter
+from motion_tracking.tracking.imus import ForwardAxis
 from motion_tracking.tracking.tracker import BodyTracker
 
 LAG = 150
@@ -23,6 +23,7 @@ LAG = 150
 class _Waiting(NamedTuple):
     pose: Pose | None
     step: int
+    axes: Mapping[str, ForwardAxis]
 
 
 class Smoother:
@@ -69,7 +70,7 @@ class Smoother:
         if self._tracker.filter is not self._filter:
             self._store(0)
             self._filter = self._tracker.filter
-        self._waiting.append(_Waiting(pose, self._filter.steps if self._filter else 0))
+        self._waiting.append(_Waiting(pose, self._filter.steps if self._filter else 0, self._tracker.forward_axes))
         if self._filter is None or self._waiting[-1].step - self._waiting[0].step >= 2 * LAG:
             self._store(LAG if self._filter else 0)
 
@@ -80,12 +81,20 @@ class Smoother:
         newest = source.steps if source else 0
         due = [item for item in self._waiting if newest - item.step >= held]
         del self._waiting[: len(due)]
-        for pose, step in due:
+        for pose, step, axes in due:
             final = pose
             if source and pose and pose.joints and newest - step < len(states):
                 state = states[newest - step]
-                found = pose_of(pose.stamp_ns, pose.status, Bodies(source.model, state[None], 1.0))
-                final = replace(pose, joints=found.joints, rotations=found.rotations, angles=found.angles)
+                report, body = self._tracker.report, Bodies(source.model, state[None], 1.0)
+                found = report.pose(pose.stamp_ns, pose.status, body, axes)
+                kept = {name: value for name, value in pose.measures.items() if name not in report.measure_names}
+                final = replace(
+                    pose,
+                    joints=found.joints,
+                    rotations=found.rotations,
+                    angles=found.angles,
+                    measures=kept | found.measures,
+                )
                 final = source.in_room(final, state)
             pickle.dump(final, self._spool)
 

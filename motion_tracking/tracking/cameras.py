@@ -10,7 +10,7 @@ from motion_tracking.body.model import BodyModel
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array
 from motion_tracking.estimation.layout import Layout
-from motion_tracking.measurements import depth, facing
+from motion_tracking.measurements import blobs, depth, facing
 from motion_tracking.measurements.base import Bodies, Observation
 from motion_tracking.measurements.colour import ColourModel
 from motion_tracking.measurements.cover import Cover
@@ -25,6 +25,8 @@ MAIN_CUE, FURTHER_CUE = (0.5, 0.8), (0.85, 0.95)
 """The shares of a cue's measurements that must agree with the estimate for it to have any weight, and all."""
 LONGEST_SWAP = 0.5
 """Seconds after which a lone camera is believed about left and right."""
+WIDE_PARALLAX = 0.15
+"""Radians from which two cameras know a bone's depth better than their detectors guess it."""
 DELAY_TIME_CONSTANT = 300.0
 LONGEST_PERIOD = 0.2
 
@@ -51,14 +53,15 @@ class CameraCues:
         self.cover, self.records = Cover(), dict[str, Record]()
         self.time = self.shown_at = self.supported_at = -math.inf
         """Of its last image, of the last that showed a person, and of the last that agreed with the estimate."""
-        self.depth_at = -math.inf
+        self.depth_at, self.centre = -math.inf, np.zeros(3)
         self._period, self._swapped_for = LONGEST_PERIOD, 0.0
         self._observations: dict[str, Observation] = {}
 
     def observe(
-        self, detections: Detections, lens: Lens, time: float, limb: Array | None, *, has_company: bool
+        self, detections: Detections, lens: Lens, time: float, limb: Array | None, parallax: float | None
     ) -> list[Observation]:
-        """``has_company`` says that another camera sees the person, and ``limb`` is as for the colour cue."""
+        """``limb`` is as for the colour cue. ``parallax`` is the widest angle to another camera that sees them."""
+        has_company, self.centre = parallax is not None, detections.view.centre
         self._period, self.time = min(max(time - self.time, 1e-3), LONGEST_PERIOD), time
         found = dict[str, Observation | None]()
         if self.keypoints and detections.keypoints:
@@ -70,7 +73,7 @@ class CameraCues:
                 time,
                 hidden,
                 may_swap=may_swap,
-                with_depth=not (has_company or detections.depth),
+                with_depth=(parallax or 0.0) < WIDE_PARALLAX and not detections.depth,
             )
             self._swapped_for = (self._swapped_for + self._period) * self.keypoints.is_swapped
             if found["keypoints"] and detections.depth and "depth" in self._setup.cues:
@@ -79,14 +82,18 @@ class CameraCues:
         if self._colour and (colour := detections.colour):
             found["colour"] = self._colour.observe_hand(colour, lens, limb, self._period)
             found["face"] = self._colour.observe_face(colour.face, lens) if colour.face else None
+        if detections.blobs and "blobs" in self._setup.cues:
+            found["blobs"] = blobs.observe(detections.blobs, lens, self._setup.noise)
         if self._silhouette and detections.silhouette:
             outline = outline_of(detections.silhouette, detections.view.camera)
             if outline and len(outline.contour):
                 found["silhouette"] = self._silhouette.observe(outline, lens, self._period)
         self._observations = {cue: observation for cue, observation in found.items() if observation}
-        self.shown_at = time if self._observations.keys() - {"colour"} else self.shown_at
+        self.shown_at = time if self._observations.keys() - {"colour", "blobs"} else self.shown_at
         self.depth_at = time if "depth" in self._observations else self.depth_at
-        priors = [facing.observe(lens, self._period)] * (bool(self._observations) and not self.keypoints)
+        priors = [facing.observe(lens, self._period)] * (
+            bool(self._observations) and not (self.keypoints or self._setup.seat)
+        )
         return self._weighted(self._observations, has_company=has_company) + priors
 
     def judge(self, estimate: Bodies, *, has_imu: bool) -> frozenset[str]:

@@ -1,54 +1,54 @@
-"""The pose that a filter reports, with its uncertainty."""
+"""The uncertainty of a filter's pose, and its figures for diagnostics."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from motion_tracking.body.model import LIMBS
-from motion_tracking.body.skeleton import JOINT_NAMES
-from motion_tracking.body.whole_pose import ANGLE_NAMES, limb_angles, whole_pose
+from motion_tracking.body.whole_pose import limb_angles
 from motion_tracking.core.geometry import Array, turn
-from motion_tracking.core.pose import Pose, Status
-from motion_tracking.core.segments import BODY_SEGMENTS
+from motion_tracking.core.pose import Pose
 from motion_tracking.measurements.base import Bodies
 from motion_tracking.measurements.orientation import heading_deviations
 from motion_tracking.tracking.filter import BodyFilter
 
-ANGLE_DEVIATIONS = tuple(f"{name}_angle_std" for name in ANGLE_NAMES)
 JOINT_ERROR, ANGLE_ERROR = 0.02, 0.06
 """Metres along each axis, and radians, by which the model's joints differ from a person's, whatever the sensors."""
+_DRAWS = np.random.default_rng(0).standard_normal((150, 3))
+"""The same draws in every step keep a cloud from flickering."""
 _STEP = 0.02
 _TURNS = [turn(axis, _STEP) for axis in "xyz"]
 
 
-def pose_of(stamp_ns: int, status: Status, body: Bodies) -> Pose:
-    joints, frames = body.points(JOINT_NAMES).value[0], body.rotations([*BODY_SEGMENTS, "pelvis"])[0]
-    return whole_pose(stamp_ns, status, joints, frames)
+def deviation_names(angles: Iterable[str]) -> tuple[str, ...]:
+    return tuple(f"{name}_angle_std" for name in angles)
 
 
-def with_uncertainty(pose: Pose, source: BodyFilter) -> Pose:
-    """It is the first hypothesis' own, and how far the others lie from that."""
+def with_uncertainty(pose: Pose, source: BodyFilter, displayed: Sequence[str]) -> Pose:
+    """It is the first hypothesis' own, and how far the others lie from that. The ``displayed`` get a cloud."""
     leader, hypotheses = source.bodies(1, differentiate=True), source.hypotheses
-    jacobians, points = leader.points(JOINT_NAMES).jacobian, source.bodies().points(JOINT_NAMES).value
+    names = list(pose.joints)
+    jacobians, points = leader.points(names).jacobian, source.bodies().points(names).value
     assert jacobians is not None
     covariance, gaps = hypotheses.covariances[0, : jacobians.shape[-1], : jacobians.shape[-1]], points - points[0]
     covariances = jacobians[0] @ covariance @ jacobians[0].swapaxes(1, 2) + JOINT_ERROR**2 * np.eye(3)
     covariances += np.einsum("n,nji,njk->jik", hypotheses.weights, gaps, gaps)
     rows = _angle_jacobians(leader)
     deviations = np.sqrt(((rows @ covariance) * rows).sum(axis=1) + ANGLE_ERROR**2).clip(max=math.pi)
+    clouds = [pose.joints[name] + _DRAWS @ np.linalg.cholesky(covariances[names.index(name)]).T for name in displayed]
     return replace(
         pose,
-        covariances=dict(zip(JOINT_NAMES, covariances, strict=True)),
-        measures=dict(zip(ANGLE_DEVIATIONS, deviations.tolist(), strict=True)),
-        details=_details(source),
+        particles=np.vstack(clouds) if clouds else None,
+        covariances=dict(zip(names, covariances, strict=True)),
+        measures=pose.measures | dict(zip(deviation_names(pose.angles), deviations.tolist(), strict=True)),
     )
 
 
 def _angle_jacobians(body: Bodies) -> Array:
     """(angles, columns)"""
     rows = []
-    for limb in LIMBS:
+    for limb in body.model.limbs:
         links = ["torso" if limb.kind == "arm" else "pelvis", limb.segments[0]]
         (parent, upper), (by_parent, by_upper) = body.rotations(links)[0], body.angular_jacobians(links)[0]
         first, *turned = (limb_angles(limb.kind, limb.sign, by @ parent.T @ upper) for by in (np.eye(3), *_TURNS))
@@ -58,18 +58,22 @@ def _angle_jacobians(body: Bodies) -> Array:
     return np.array(rows)
 
 
-def _details(source: BodyFilter) -> dict[str, float]:
+def details_of(source: BodyFilter) -> dict[str, float]:
     hypotheses, state, readings = source.hypotheses, source.hypotheses.means[0], source.imus.readings
-    details = {
-        f"{name}_length": source.model.length(name, state) for name in ("upper_arm", "forearm", "thigh", "shank")
-    }
+    bones = (segment[2:] for limb in source.model.limbs for segment in limb.segments)
+    details = {f"{name}_length": source.model.length(name, state) for name in bones}
+    details["shoulder_width"] = source.model.length("shoulder_width", state)
     details["effective_particles"] = float(1 / (hypotheses.weights @ hypotheses.weights))
     details["accelerometers"] = sum(reading.has_acceleration for reading in readings.values())
     for imu in (source.imus.worn[segment] for segment, reading in readings.items() if reading.is_oriented):
         details[f"{imu.segment}_imu_heading"] = math.atan2(*state[imu.heading[::-1]])
         details[f"{imu.segment}_imu_heading_std"] = float(heading_deviations(hypotheses, [imu])[0, 0])
+        details |= zip(
+            (f"{imu.segment}_imu_velocity_{axis}" for axis in "xyz"), state[imu.velocity].tolist(), strict=True
+        )
     for number, camera in source.cameras.items():
         details[f"camera_{number}_delay"] = float(state[camera.delay])
+        details[f"camera_{number}_delay_std"] = math.sqrt(abs(hypotheses.variances[0, camera.delay]))
         if math.isfinite(camera.depth_at):
             details[f"camera_{number}_depth_age"] = camera.time - camera.depth_at
         details |= {f"camera_{number}_{cue}_trust": record.trust for cue, record in camera.records.items()}

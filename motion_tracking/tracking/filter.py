@@ -7,7 +7,8 @@ from itertools import cycle
 
 import numpy as np
 
-from motion_tracking.body.model import BONES, SHAPE, BodyModel, Limb
+from motion_tracking.body.model import SHAPE, BodyModel
+from motion_tracking.body.skeleton import BONES, Limb
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array, Transform, norm
 from motion_tracking.core.pose import Pose
@@ -20,6 +21,7 @@ from motion_tracking.measurements.base import Bodies, Observation
 from motion_tracking.measurements.floor import SOLES, FloorModel
 from motion_tracking.measurements.lens import Lens
 from motion_tracking.measurements.posture import PostureModel
+from motion_tracking.measurements.seat import SeatModel
 from motion_tracking.measurements.self_calibration import SelfCalibration
 from motion_tracking.tracking import search, start
 from motion_tracking.tracking.cameras import CameraCues
@@ -37,10 +39,11 @@ HOPELESS, CHALLENGER_HANDICAP, FACING_HANDICAP = 8.0, 2.0, 1.0
 """Of log weight."""
 SAME_PLACE, SAME_HEADING = 0.04, 0.1
 """Hypotheses have met when their joints are within these metres, and their headings within these radians."""
-FIRST_GUESS, CHALLENGER_GUESS = 0.7, 0.4
-"""Standard deviations of the coordinates."""
+CHALLENGER_GUESS = 0.4
+"""The standard deviation of its limb's angles."""
 USUAL_STEP = 1 / 30
-CHALLENGE_PERIOD = 0.06
+CHALLENGE_PERIOD = 0.24
+"""Seconds in which each limb has its turn."""
 WATCHING = 0.3
 """Seconds for which a camera's sight of the person counts."""
 LOWEST_CAMERA = 0.3
@@ -52,7 +55,9 @@ class BodyFilter:
 
     def __init__(self, model: BodyModel, setup: Setup, rng: np.random.Generator) -> None:
         self.model, self.setup, self._rng, self._layout = model, setup, rng, Layout()
-        self._motion, self._posture = Motion(self._layout, model), PostureModel(model)
+        self._motion, self._posture = Motion(self._layout, model, is_seated=bool(setup.seat)), PostureModel(model)
+        self._floor: FloorModel | None = None
+        self._seat: SeatModel | None = None
         self.imus, self.cameras = Imus(self._layout, model, setup), dict[int, CameraCues]()
         self._learnt = setup.activities and LearntPoses(setup.activities, setup.straps, setup.seed)
         self.hypotheses, self.elapsed = Hypotheses.of_prior(self._layout, 0), USUAL_STEP
@@ -65,7 +70,6 @@ class BodyFilter:
     def step(self, time: float, elapsed: float, readings: Mapping[str, Reading], detections: Detections | None) -> None:
         """``elapsed`` is zero for a further camera's image of the same moment."""
         observations = []
-        detections = self.as_seen(detections)
         if elapsed:
             self._predict(elapsed, readings, detections)
             observations += self._priors(time, elapsed) + self.imus.observe(self.hypotheses, elapsed)
@@ -77,7 +81,7 @@ class BodyFilter:
         self._select()
         self._judge(detections)
         # Keypoints seldom lead a limb astray, and the search takes half of a step's time.
-        is_rested = time - self._challenged_at >= CHALLENGE_PERIOD or "keypoints" not in self.setup.cues
+        is_rested = time - self._challenged_at >= CHALLENGE_PERIOD / len(self.model.limbs) or not self._has_keypoints()
         if elapsed and (is_rested or self.imus.gravity()):
             self._challenged_at = time
             self._challenge(next(self._limbs), detections)
@@ -94,21 +98,27 @@ class BodyFilter:
             self.calibration = SelfCalibration(self._layout, detections.view, hips)
         if floor is None and (detections is None or detections.view.centre[2] > LOWEST_CAMERA):
             floor = 0.0
-        self._floor = FloorModel(self._layout, self.setup.noise, floor, is_fixed=detections is None)
-        if detections is None:
+        if self.setup.seat:
+            self._seat = SeatModel(self.setup.seat, self.setup.side, float(states[0][model.columns("facing")][0]))
+        elif any(limb.kind == "leg" for limb in model.limbs):
+            self._floor = FloorModel(self._layout, self.setup.noise, floor, is_fixed=detections is None)
+        if detections is None or not self.setup.adapts_shape:
             # IMUs say nothing of lengths, and their errors would be taken for some.
             shape = model.columns(*SHAPE)
             self._layout.means[shape], self._layout.deviations[shape] = states[0][shape], 0.0
         self.hypotheses = hypotheses = Hypotheses.of_prior(self._layout, len(states))
         hypotheses.means[:, : len(states[0])] = states
         hypotheses.log_weights -= FACING_HANDICAP * np.arange(len(states))
-        self._motion.loosen(hypotheses, np.arange(model.moving.stop), FIRST_GUESS)
+        self._motion.loosen(hypotheses, np.arange(model.moving.stop), start.first_deviations(model, self.setup))
+        if self._seat and detections and detections.colour:
+            # Any patch would do for a hand that nothing has placed yet.
+            detections = replace(detections, colour=replace(detections.colour, tracked=None, candidates=()))
         if detections is None:
             hypotheses.reset(given := model.columns("x", "y", "facing"), states[0][given], 0.0)
         # Headings are guessed from the pose, so the orientations wait for the next step.
         self.imus.take({s: reading for s, reading in readings.items() if not reading.is_oriented}, hypotheses, elapsed)
         self._predicted = self.bodies(1)
-        observations = self._priors(time, 1.0) + self.imus.gravity()
+        observations = self._priors(time, None) + self.imus.gravity()
         self._refine(observations + (self._observe(time, detections) if detections else []), FIRST_ITERATIONS)
         self._select()
         self._judge(detections)
@@ -125,7 +135,7 @@ class BodyFilter:
 
     def in_room(self, pose: Pose, state: Array) -> Pose:
         """Where the camera is estimated, the pose of this state gets it too, and the origin moves to the floor."""
-        if self.calibration is None:
+        if self.calibration is None or self._floor is None:
             return pose
         floor, measures = self._floor.height(state), pose.measures | self.calibration.measures(state)
         measures["camera_z"] -= floor
@@ -134,30 +144,36 @@ class BodyFilter:
     def _predict(self, elapsed: float, readings: Mapping[str, Reading], detections: Detections | None) -> None:
         if new := self.imus.take(readings, self.hypotheses, elapsed):
             self.hypotheses = self.imus.align(new, self.hypotheses, is_blind=not self.cameras)
+            if self._seat and not self._has_keypoints():
+                self.hypotheses = self.imus.arm_hypotheses(new, self.hypotheses, self._motion)
         self.elapsed, model, hypotheses = elapsed, self.model, self.hypotheses
         with hypotheses.recording() if self.setup.smooths else nullcontext():
             self._motion.drift(hypotheses, elapsed, self.imus.briskness(elapsed))
             if detections and detections.camera == min(self.cameras, default=None):
-                self._motion.anchor(hypotheses, detections.view.centre)
+                self._motion.anchor(hypotheses, (self.as_seen(detections) or detections).view.centre)
+            if self._seat:
+                self._motion.walk(hypotheses, self._seat.walks(self.imus.jolt, is_felt="torso" in readings), elapsed)
             hypotheses.integrate(model.moving, model.rates, elapsed / 2)
             self.imus.predict(hypotheses, elapsed)
             hypotheses.integrate(model.moving, model.rates, elapsed / 2)
         self._predicted, self.steps = self.bodies(1), self.steps + 1
 
-    def _priors(self, time: float, elapsed: float) -> list[Observation]:
-        watching = self._watching(time)
+    def _priors(self, time: float, step: float | None) -> list[Observation]:
+        """``step`` is None at the start, where each counts as much as in a second."""
+        watching, elapsed = self._watching(time), step or 1.0
         ambiguous = BONES.keys() - self.imus.readings.keys() if len(watching) <= 1 else set()
-        seen = [camera.keypoints.speeds for camera in watching if camera.keypoints]
-        speeds = {name: max(found) for name in SOLES if (found := [view[name] for view in seen if name in view])}
-        if not seen:
-            own = zip(SOLES, norm(self._predicted.velocities(SOLES).value[0]).tolist(), strict=True)
-            speeds = {name: speed for name, speed in own if watching or f"{name[0]}_shank" in self.imus.worn}
-        known = self.setup.person.known
-        return [
-            self._posture.observe(elapsed, ambiguous),
-            self._floor.observe(elapsed, speeds),
-            lengths.observe(known, elapsed),
-        ]
+        found = [self._posture.observe(elapsed, ambiguous), lengths.observe(self.setup.person.known, elapsed)]
+        if self._seat:
+            found.append(self._seat.observe(step, self._predicted, is_felt="torso" in self.imus.readings))
+        if self._floor:
+            found.append(self._floor.observe(elapsed, self._sole_speeds(watching)))
+        return found
+
+    def _sole_speeds(self, watching: Sequence[CameraCues]) -> dict[str, float]:
+        if seen := [camera.keypoints.speeds for camera in watching if camera.keypoints]:
+            return {name: max(found) for name in SOLES if (found := [view[name] for view in seen if name in view])}
+        own = zip(SOLES, norm(self._predicted.velocities(SOLES).value[0]).tolist(), strict=True)
+        return {name: speed for name, speed in own if watching or f"{name[0]}_shank" in self.imus.worn}
 
     def _observe(self, time: float, detections: Detections) -> list[Observation]:
         if detections.camera not in self.cameras:
@@ -168,8 +184,15 @@ class BodyFilter:
             self.hypotheses.grow(self._layout)
         camera = self.cameras[detections.camera]
         lens = Lens(detections.view, self.bodies(1), self._predicted, camera.delay, self.calibration)
-        has_company = any(other is not camera for other in self._watching(time))
-        return camera.observe(detections, lens, time, self.imus.direction(self.setup.side), has_company=has_company)
+        if self._seat:
+            self._seat.watch(detections, float(lens.depths(["torso"])[0]), min(time - camera.time, 0.2))
+        others = [other.centre for other in self._watching(time) if other is not camera]
+        return camera.observe(
+            detections, lens, time, self.imus.direction(self.setup.side), lens.parallax(others) if others else None
+        )
+
+    def _has_keypoints(self) -> bool:
+        return any("keypoints" in camera.records for camera in self.cameras.values())
 
     def _watching(self, time: float) -> list[CameraCues]:
         return [camera for camera in self.cameras.values() if time - camera.supported_at < WATCHING]

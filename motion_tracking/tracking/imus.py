@@ -4,27 +4,43 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from motion_tracking.body.model import BONES, BodyModel
-from motion_tracking.core.geometry import Array, unit
+from motion_tracking.body.model import BodyModel
+from motion_tracking.body.skeleton import BONES, Limb
+from motion_tracking.body.straps import Strap
+from motion_tracking.core.geometry import Array, turn, unit
 from motion_tracking.core.segments import BODY_SEGMENTS
 from motion_tracking.estimation.hypotheses import Hypotheses
 from motion_tracking.estimation.layout import Layout
 from motion_tracking.measurements import orientation
 from motion_tracking.measurements.acceleration import Accelerations
 from motion_tracking.measurements.base import Bodies, Observation
-from motion_tracking.measurements.worn import UNKNOWN_SPEED, Strap, WornImu
+from motion_tracking.measurements.worn import UNKNOWN_SPEED, WornImu
 from motion_tracking.perception.inertial.activity import Activity
 from motion_tracking.perception.inertial.integration import ImuStep
 from motion_tracking.tracking import alignment
+from motion_tracking.tracking.motion import Motion
 from motion_tracking.tracking.readings import Reading
 from motion_tracking.tracking.setup import Setup
+from motion_tracking.tracking.start import RESTING_SWING
 
 TRUNK_ENDS = [["l_shoulder", "r_shoulder"], ["l_hip", "r_hip"]]
 FIRST_BIAS, FIRST_TILT = 0.3, 0.05
 """Of an uncalibrated IMU, whose orientation filter may only just have started."""
+KNOWN_ROLL = 0.5
+
+
+class ForwardAxis(NamedTuple):
+    """A segment's x axis as its IMU has it: the ``heading``'s columns, and the axis in the IMU's reference frame."""
+
+    heading: Array
+    axis: Array
+
+    def in_world(self, state: Array) -> Array:
+        return np.asarray(turn("z", math.atan2(*state[self.heading[::-1]])) @ self.axis)
 
 
 class Imus:
@@ -69,7 +85,10 @@ class Imus:
             for segment, strap in alignment.as_if_standing(self._setup.straps, rotations).items():
                 self.worn[segment].strap = strap
         for segment, rotation in rotations.items():
-            if segment.endswith("forearm") and not is_blind:
+            strap = self.worn[segment].strap
+            if self._setup.seat and segment == "torso" and not strap.is_measured:
+                self.worn[segment].strap = alignment.as_if_upright(strap, rotation)
+            if segment.endswith("forearm") and not is_blind and not strap.is_measured:
                 # A wrist's IMU is worn on any side, and a camera finds its heading as soon as the arm is raised.
                 self.worn[segment].strap = replace(self.worn[segment].strap, knows_roll=False)
             alignment.align(hypotheses, Bodies(self._model, hypotheses.means, 1.0), self.worn[segment], rotation)
@@ -89,7 +108,7 @@ class Imus:
                 if self._setup.guesses_axes and (axis := opinion.other_axis(imu.strap)) is not None:
                     found[imu.segment] = alignment.turned_to(imu.strap, axis)
                 elif (other := opinion.other_heading(imu.strap, heading)) is not None:
-                    found[imu.segment] = replace(imu.strap, heading=other, knows_roll=False)
+                    found[imu.segment] = replace(imu.strap, heading=other, is_heading_rough=True, knows_roll=False)
         return found
 
     def briskness(self, elapsed: float) -> dict[str, float]:
@@ -98,6 +117,11 @@ class Imus:
             segment: reading.step.angle / elapsed + reading.vigour(elapsed) / 2
             for segment, reading in self.readings.items()
         }
+
+    @property
+    def jolt(self) -> float:
+        """The most that one has been accelerated along the floor lately."""
+        return max((float(recent[:, 0].max()) for _, recent in self._accelerations), default=1.0)
 
     def predict(self, hypotheses: Hypotheses, elapsed: float) -> None:
         """The hypotheses' coordinates are to be in the middle of the step."""
@@ -122,6 +146,24 @@ class Imus:
             if imu.segment in (f"{side}_forearm", f"{side}_upper_arm"):
                 return np.asarray(step.rotation @ imu.strap.along)
         return None
+
+    def forward_axes(self, hypotheses: Hypotheses) -> dict[str, ForwardAxis]:
+        """Of the segments whose IMUs give one. An upper arm's is known once the elbow has been seen to bend."""
+        return {
+            imu.segment: ForwardAxis(imu.heading, step.rotation @ imu.strap.segment_from_sensor[0])
+            for imu, step in self._oriented().items()
+            if not imu.segment.endswith("upper_arm") or hypotheses.variances[0, imu.roll[0]] < KNOWN_ROLL**2
+        }
+
+    def arm_hypotheses(self, segments: Sequence[str], hypotheses: Hypotheses, motion: Motion) -> Hypotheses:
+        """Without keypoints nothing has placed the arm yet, so a new IMU on its forearm does."""
+        limb = Limb(self._setup.side, "arm")
+        if (segment := limb.segments[1]) not in segments:
+            return hypotheses
+        body, rotation = Bodies(self._model, hypotheses.means[:1], 1.0), self.readings[segment].step.rotation
+        hypotheses = alignment.in_each_heading(hypotheses, body, limb, self.worn[segment], rotation)
+        motion.loosen(hypotheses, self._model.angles_of(limb), RESTING_SWING)
+        return hypotheses
 
     def _oriented(self) -> dict[WornImu, ImuStep]:
         return {self.worn[segment]: reading.step for segment, reading in self.readings.items() if reading.is_oriented}

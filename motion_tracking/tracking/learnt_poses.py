@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from motion_tracking.body.straps import Strap
 from motion_tracking.core.segments import BODY_SEGMENTS
 from motion_tracking.measurements import stance_prior
 from motion_tracking.measurements.base import Observation
-from motion_tracking.measurements.worn import Strap
 from motion_tracking.papers.activity.belief import Belief
 from motion_tracking.papers.activity.captured import FEWEST_SENSORS
 from motion_tracking.papers.activity.model import RATE, ActivityModel

@@ -13,6 +13,7 @@ from motion_tracking.estimation.layout import Layout
 
 RATE_TIME_CONSTANT, WALKING_TIME_CONSTANT = 0.5, 2.0
 """Seconds: about the length of a reach, and the same for the body's travel over the floor."""
+INSTANT = 1e-9
 ACTIVITY_TIME_CONSTANT, FIRST_ACTIVITY = 1.0, 3.0
 TRUNK_ACTIVITY, LIMB_ACTIVITY = np.array([4.0] * 3 + [2.0] * 6), 2.5
 """How many times its resting process noise a part gains for a unit of each of its rates."""
@@ -24,14 +25,16 @@ UNKNOWN_RATE = 2.0
 class Motion:
     """The process noise of the trunk and of each limb grows with how fast that part has moved lately."""
 
-    def __init__(self, layout: Layout, model: BodyModel) -> None:
+    def __init__(self, layout: Layout, model: BodyModel, *, is_seated: bool = False) -> None:
         """Lays the model's columns out, so ``layout`` must be empty."""
         rests, _, _, _, self._agilities = np.array(list(model.coordinates.values())).T
         layout.add(rests, 0.0)
         layout.add(*np.array(list(model.slack.values())).T)
-        layout.add(
-            0, 0.0, [WALKING_TIME_CONSTANT if n in ("x", "y") else RATE_TIME_CONSTANT for n in model.coordinates]
-        )
+        lasting = np.full(len(rests), RATE_TIME_CONSTANT)
+        lasting[model.columns("x", "y")] = WALKING_TIME_CONSTANT
+        if is_seated:
+            lasting[: len(TRUNK)], self._agilities[: len(TRUNK)] = INSTANT, 0.0
+        layout.add(0, 0.0, lasting)
         self._model, self._layout = model, layout
         self._parts = np.repeat(np.arange(1 + len(model.limbs)), model.part_sizes)
         self._spill = np.array([LEGS_MOVE_TRUNK if limb.kind == "leg" else ARMS_MOVE_TRUNK for limb in model.limbs])
@@ -49,7 +52,12 @@ class Motion:
         hypotheses.drift(self._layout, elapsed)
         hypotheses.variances[:, model.rates] += (self._agilities * (1 + self._activity[self._parts])) ** 2 * elapsed
 
-    def loosen(self, hypotheses: Hypotheses, columns: Array, deviation: float) -> None:
+    def walk(self, hypotheses: Hypotheses, walks: Mapping[str, float], elapsed: float) -> None:
+        """A seated trunk keeps no rate: its coordinates walk at random, by so much per root second."""
+        rates = self._model.rates.start + self._model.columns(*walks)
+        hypotheses.variances[:, rates] += np.square(list(walks.values())) / elapsed
+
+    def loosen(self, hypotheses: Hypotheses, columns: Array, deviation: Array | float) -> None:
         """Makes these coordinates a new guess, whose rates are unknown."""
         hypotheses.reset(columns, hypotheses.means[:, columns], deviation)
         hypotheses.reset(self._model.rates.start + columns, 0.0, UNKNOWN_RATE * np.sqrt(self._agilities[columns]))

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from motion_tracking.body.straps import Strap
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import AXES, axis_vector
-from motion_tracking.measurements.worn import Strap
 from motion_tracking.tracking.filter import BodyFilter
 
 OFTEN = 0.25

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from motion_tracking.body.model import Limb, Z, angles_toward
+from motion_tracking.body.model import Z, angles_toward
+from motion_tracking.body.skeleton import Limb
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.estimation.noise import normals

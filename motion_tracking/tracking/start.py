@@ -1,25 +1,29 @@
 """First guesses at a person, from the first image that shows one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from motion_tracking.body import dimensions
 from motion_tracking.body.limbs import upright_frames
-from motion_tracking.body.model import LENGTHS, BodyModel, Z, angles_toward
+from motion_tracking.body.model import LENGTHS, TRUNK, BodyModel, Z, angles_toward
 from motion_tracking.body.trunk import facing_and_lean
 from motion_tracking.core.camera import View
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.core.measurements import Keypoints
 from motion_tracking.measurements.base import Bodies
+from motion_tracking.measurements.colour import FACE_WIDTH
 from motion_tracking.measurements.keypoints import FEWEST
+from motion_tracking.measurements.seat import UPRIGHT, Seat
 from motion_tracking.perception.outline import outline_of
 from motion_tracking.perception.surface import trunk_depth
 from motion_tracking.tracking.setup import Setup
 
 TRUNK_POINTS = ("l_shoulder", "r_shoulder", "l_hip", "r_hip")
+FIRST_GUESS, RESTING_SWING = 0.7, 0.3
+"""Standard deviations of a coordinate, and of the upper arm of a person who has yet to begin an exercise."""
 NEAREST, FARTHEST = 0.4, 30.0
 SIZE_RATIOS = (0.5, 1.4)
 """A depth beyond these, over the distance of an average adult, is of something else."""
@@ -61,6 +65,9 @@ def first_states(model: BodyModel, rest: Array, setup: Setup, detections: Detect
     seen = keypoints.usable() if keypoints else {}
     rays = {name: view.camera.normalise(keypoints.pixels[row]) for name, row in seen.items() if keypoints}
     rays = {name: ray for name, ray in rays.items() if name in model.links}
+    if setup.seat:
+        rays = rays if len(rays) >= FEWEST else _other_rays(setup, detections)
+        return _seated(model, rest, setup.seat, detections, rays)
     if len(rays) >= FEWEST and (points := guessed_points(keypoints, view)).keys() >= set(TRUNK_POINTS):
         states = [_posed(model, rest, points, seen)]
     else:
@@ -81,7 +88,35 @@ def first_states(model: BodyModel, rest: Array, setup: Setup, detections: Detect
     return states
 
 
-def _posed(model: BodyModel, rest: Array, points: Mapping[str, Array], seen: Mapping[str, int]) -> Array:
+def first_deviations(model: BodyModel, setup: Setup) -> Array:
+    """Of the coordinates in those states."""
+    deviations = np.full(model.moving.stop, FIRST_GUESS)
+    if setup.seat:
+        deviations[model.columns(*(name for name in TRUNK if name.startswith(("pelvis", "spine"))))] = UPRIGHT
+        for limb in model.limbs:
+            deviations[model.angles_of(limb)[:2]] = RESTING_SWING
+    return deviations
+
+
+def _seated(
+    model: BodyModel, rest: Array, seat: Seat, detections: Detections, rays: Mapping[str, Array]
+) -> list[Array]:
+    """An upright trunk. With a measured shoulder, a moving patch is enough to start from."""
+    view, keypoints, given = detections.view, detections.keypoints, seat.shoulder
+    if not (rays or (given and detections.colour and detections.colour.tracked)):
+        return []
+    if keypoints and (points := guessed_points(keypoints, view)).keys() >= set(TRUNK_POINTS):
+        rest = _posed(model, rest, points, keypoints.usable().keys() - {"l_hip", "r_hip"})
+    ray = view.normalised(np.array(given)) if given else np.mean(list(rays.values()), axis=0)
+    rest[model.columns("facing")] = _toward_camera(view, ray) + seat.turn
+    if given is None:
+        return [_placed(model, rest, view, rays)]
+    shoulder = Bodies(model, rest[None], 1.0).points([f"{model.limbs[0].side}_shoulder_rest"]).value[0, 0]
+    rest[:3] += (given - shoulder) / rest[model.size]
+    return [rest]
+
+
+def _posed(model: BodyModel, rest: Array, points: Mapping[str, Array], seen: Collection[str]) -> Array:
     """The state with its trunk and limbs along these points, as far as they were ``seen``."""
     state, (left, right, left_hip, right_hip) = rest.copy(), (points[name] for name in TRUNK_POINTS)
     up = left + right - left_hip - right_hip if "l_hip" in seen or "r_hip" in seen else Z
@@ -124,6 +159,9 @@ def _other_rays(setup: Setup, detections: Detections) -> dict[str, Array]:
             for name, row in bands.items()
         }
         return {name: (pixel - outline.matrix[:2, 2]) / outline.matrix.diagonal()[:2] for name, pixel in pixels.items()}
+    if "blobs" in setup.cues and detections.blobs and (head := detections.blobs.head):
+        ears = head.position + np.outer([1, -1], [EAR_SHARE * FACE_WIDTH / 2, 0, 0])
+        return dict(zip(("l_ear", "r_ear"), ears[:, :2] / ears[:, 2:], strict=True))
     if colour and (face := colour.face):
         centre, half = camera.normalise(np.array([face.x, face.y])), EAR_SHARE * face.size / camera.focal_length / 2
         return {"l_ear": centre + np.array([half, 0]), "r_ear": centre - np.array([half, 0])}

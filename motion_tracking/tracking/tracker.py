@@ -6,27 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from motion_tracking.body.model import BONES, BodyModel
-from motion_tracking.body.skeleton import JOINT_NAMES
-from motion_tracking.body.whole_pose import ANGLE_NAMES
+from motion_tracking.body.model import BodyModel
+from motion_tracking.body.skeleton import BONES
 from motion_tracking.core import guessed_view
-from motion_tracking.core.detections import Detections, Measurement
+from motion_tracking.core.detections import Detections, Measurement, StereoDetections
 from motion_tracking.core.measurements import ImuSample, to_seconds
 from motion_tracking.core.pose import Pose, Status
+from motion_tracking.core.tracker import HIDDEN_AFTER, LONGEST_STEP, RESTART_AFTER_SILENCE
 from motion_tracking.estimation.strategies import STRATEGIES
 from motion_tracking.measurements import silhouette
 from motion_tracking.tracking import start
-from motion_tracking.tracking.estimate import ANGLE_DEVIATIONS, pose_of, with_uncertainty
+from motion_tracking.tracking.estimate import details_of, deviation_names, with_uncertainty
 from motion_tracking.tracking.filter import USUAL_STEP, BodyFilter
+from motion_tracking.tracking.imus import ForwardAxis
 from motion_tracking.tracking.notes import Notes
 from motion_tracking.tracking.readings import Reading, Readings
+from motion_tracking.tracking.reports import Report, Skeleton
 from motion_tracking.tracking.sampling import Sampler
 from motion_tracking.tracking.setup import Setup
 
-LONGEST_STEP = 0.038
-"""A little over the period of a 30 Hz camera, so that the IMUs fill in only for a slower or silent one."""
 SAME_MOMENT = 0.004
-HIDDEN_AFTER, CAMERA_MISSED_AFTER, RESTART_AFTER_SILENCE = 0.3, 0.3, 1.0
+CAMERA_MISSED_AFTER = 0.3
 GLANCE = 0.1
 """Seconds for which images may fail to show the person before the status says so."""
 SIZES = (0.45, 1.4)
@@ -39,11 +39,13 @@ SEEN_WITH = {"head": {"nose", "l_ear", "r_ear"}, "torso": {"l_shoulder", "r_shou
 class BodyTracker:
     """Returns a pose for each image, and between images whenever the IMUs have run on for long enough."""
 
-    joint_names, angle_names = JOINT_NAMES, ANGLE_NAMES
-
-    def __init__(self, setup: Setup) -> None:
-        self.method, self.cues, self._given, self._model = setup.method, setup.cues, setup, BodyModel()
-        self.measure_names = ANGLE_DEVIATIONS + guessed_view.MEASURE_NAMES * setup.calibrates
+    def __init__(self, setup: Setup, report: Report | None = None) -> None:
+        self.method, self.cues, self._given = setup.method, setup.cues, setup
+        self._model = BodyModel(setup.limbs, exercising=setup.side if setup.seat else None)
+        self.report = report = report or Skeleton(setup.limbs)
+        self.joint_names, self.angle_names = report.joint_names, report.angle_names
+        self.measure_names = report.measure_names + deviation_names(report.angle_names)
+        self.measure_names += guessed_view.MEASURE_NAMES * setup.calibrates
         self._notes = Notes()
         self.reset()
 
@@ -55,10 +57,11 @@ class BodyTracker:
     def reset(self) -> None:
         self._setup, self._rng, self._readings = self._given, np.random.default_rng(self._given.seed), Readings()
         self.filter: BodyFilter | None = None
+        self.forward_axes: Mapping[str, ForwardAxis] = {}
         self._sampler: Sampler | None = None
         self._origin_ns: int | None = None
         self._waiting, self._must_restart = Status.STARTING, False
-        self._time = self._imaged_at = self._seen_at = self._felt_at = -math.inf
+        self._time = self._imaged_at = self._seen_at = self._found_at = self._felt_at = -math.inf
         self._observed_at: dict[str, float] = {}
 
     def record_pasts(self) -> None:
@@ -70,10 +73,13 @@ class BodyTracker:
         return self._notes.warnings(self._given.straps)
 
     def absorb(self, sample: ImuSample, /) -> None:
-        if sample.segment and sample.segment in self._setup.straps:
-            self._readings.add(sample.segment, sample)
+        name = sample.segment or ""
+        if (segment := self._setup.aliases.get(name, name)) in self._setup.straps:
+            self._readings.add(segment, sample)
 
     def update(self, measurement: Measurement, /) -> Pose | None:
+        if isinstance(measurement, StereoDetections):
+            return [self.update(detections) for detections in measurement.by_camera()][-1]
         if self._origin_ns is None:
             self._origin_ns = measurement.stamp_ns
         time = to_seconds(measurement.stamp_ns - self._origin_ns)
@@ -87,7 +93,7 @@ class BodyTracker:
         if isinstance(measurement, ImuSample):
             self.absorb(measurement)
         is_missed = time - max(self._imaged_at, 0) > CAMERA_MISSED_AFTER
-        is_due = time - self._time >= LONGEST_STEP and (is_missed or not self._setup.needs_camera)
+        is_due = time - self._time >= LONGEST_STEP and (is_missed or self._setup.fills_in)
         return self._step(measurement.stamp_ns, time, None) if is_due else None
 
     def _step(self, stamp_ns: int, time: float, detections: Detections | None) -> Pose:
@@ -108,9 +114,11 @@ class BodyTracker:
             self.filter.step(time, elapsed, readings, detections if self.filter.cameras else None)
         self._review(self.filter, time, self.filter.as_seen(detections))
         body = self._sampler.step() if self._sampler and self.filter.observations else self.filter.bodies(1)
-        pose = with_uncertainty(pose_of(stamp_ns, self._status(self.filter, time), body), self.filter)
-        pose = self.filter.in_room(pose, self.filter.hypotheses.means[0])
-        details = pose.details | (self._sampler.details() if self._sampler else {})
+        state = self.filter.hypotheses.means[0]
+        self.forward_axes = self.filter.imus.forward_axes(self.filter.hypotheses)
+        pose = self.report.pose(stamp_ns, self._status(self.filter, time), body, self.forward_axes)
+        pose = self.filter.in_room(with_uncertainty(pose, self.filter, self.report.displayed), state)
+        details = self.report.details(details_of(self.filter)) | (self._sampler.details() if self._sampler else {})
         return replace(pose, details=details, unobserved=self._unobserved(time))
 
     def _start(
@@ -134,7 +142,8 @@ class BodyTracker:
         seen = source.seen | {joint for joint, signs in SEEN_WITH.items() if source.seen & signs}
         felt = [joint for segment in source.imus.readings for joint in FELT_JOINTS[segment]]
         self._observed_at |= dict.fromkeys([*seen, *felt], time)
-        self._seen_at = time if seen else self._seen_at
+        if seen and self._setup.needed_joint in (None, *seen):
+            self._seen_at = self._found_at = time
         if detections and detections.keypoints and seen and source.imus.readings:
             points = start.guessed_points(detections.keypoints, detections.view)
             sure = {name: points[name] for name in detections.keypoints.usable() if name in points}
@@ -155,9 +164,16 @@ class BodyTracker:
         )
         # Accelerometers alone give each segment's slope, but not which way it points.
         is_felt = self._imaged_at < 0 and any(reading.is_oriented for reading in source.imus.readings.values())
-        is_whole = source.imus.readings.keys() >= self._setup.needed_imus | source.imus.worn.keys()
+        sending, joint = source.imus.readings.keys(), self._setup.needed_joint
+        is_whole = sending >= source.imus.worn.keys() and all(group & sending for group in self._setup.needed_imus)
+        is_whole &= time - self._found_at < HIDDEN_AFTER or not joint
         is_sound = SIZES[0] < source.hypotheses.means[0, source.model.size] < SIZES[1] and not self._must_restart
         return Status.TRACKING if (is_seen or is_felt) and is_whole and is_sound else Status.DEGRADED
 
     def _unobserved(self, time: float) -> frozenset[str]:
-        return frozenset(name for name in JOINT_NAMES if time - self._observed_at.get(name, -math.inf) >= HIDDEN_AFTER)
+        if self._setup.seat:
+            # The seat holds the shoulder, and the status tells of the hand.
+            return frozenset()
+        return frozenset(
+            name for name in self.joint_names if time - self._observed_at.get(name, -math.inf) >= HIDDEN_AFTER
+        )

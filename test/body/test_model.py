@@ -3,7 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from motion_tracking.body.kinematics import CONSTANT, WORLD, Tree
-from motion_tracking.body.model import LIMBS, BodyModel, angles_toward
+from motion_tracking.body.model import BodyModel, angles_toward
+from motion_tracking.body.skeleton import LIMBS
 from motion_tracking.core.geometry import unit
 
 MODEL = BodyModel()

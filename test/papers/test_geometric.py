@@ -3,8 +3,8 @@ import pytest
 
 from motion_tracking.core.camera import Camera, View
 from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Transform
-from motion_tracking.papers.arm.papers.geometric import Geometric, ray_meets_sphere
-from motion_tracking.papers.arm.papers.setup import Setup, Target
+from motion_tracking.papers.arm.geometric import Geometric, ray_meets_sphere
+from motion_tracking.papers.arm.setup import Setup, Target
 from motion_tracking.perception.inertial.integration import ImuStep
 
 X, Y, Z = np.eye(3)

@@ -30,9 +30,9 @@ def events(simulated_bag):
 
 @pytest.fixture(scope="module")
 def run(simulated_bag):
-    def run(events, tracker_fault=None):
+    def run(events, tracker_fault=None, method=None):
         settings = read_settings(f"{simulated_bag}.yaml") | {"tracker.cues": ("colour",), "tracker.particles": 300}
-        offline = OfflineRun(settings)
+        offline = OfflineRun(settings | {"tracker.method": method})
         if tracker_fault:
             tracker_fault(offline.fusion.tracker)
         return list(offline.poses(events)), offline
@@ -123,12 +123,13 @@ def test_a_live_backlog_is_mostly_passed_over_and_the_arm_kept(events, clean, si
     assert distance(poses[-1], clean[-1]) < 0.04
 
 
-def test_a_step_that_leaves_no_weight_is_counted_and_changes_little(events, run, clean, monkeypatch):
+def test_a_step_that_leaves_no_weight_is_counted_and_changes_little(events, run, monkeypatch):
+    clean, _ = run(events, method="layered")
     reweight, calls = Particles.reweight, iter(range(10**6))
     monkeypatch.setattr(
         Particles, "reweight", lambda own, logs: reweight(own, logs + (np.nan if next(calls) == 60 else 0))
     )
-    poses, offline = run(events)
+    poses, offline = run(events, method="layered")
     assert offline.fusion.feed.faults == {Fault.NO_WEIGHT: 1}
     assert distance(poses[-1], clean[-1]) < 0.03
 

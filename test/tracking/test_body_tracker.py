@@ -9,8 +9,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from motion_tracking import api
-from motion_tracking.body.model import BONES
-from motion_tracking.body.skeleton import JOINT_NAMES
+from motion_tracking.body.skeleton import BONES, JOINT_NAMES
 from motion_tracking.core.camera import View
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Transform, norm, turn, unit
@@ -269,7 +268,8 @@ def test_best_smooths_a_bag_and_says_where_it_cannot(body_bag, caplog):
         list(api.track(body_bag, BODY | {"rig.cameras": "none", "tracker.best": on})) for on in (False, True)
     )
     assert [pose.stamp_ns for pose in smoothed] == [pose.stamp_ns for pose in causal]
-    assert smoothed[-10].angles["l_knee"] != pytest.approx(causal[-10].angles["l_knee"], abs=1e-4)
+    knees = np.array([[pose.angles["l_knee"] for pose in poses if pose.joints] for poses in (causal, smoothed)])
+    assert np.abs(knees[0] - knees[1]).max() > 1e-3
     assert "--best" not in caplog.text
     assert list(api.track(body_bag, BODY | {"rig.cameras": "none", "tracker.best": True, "tracker.method": "apf"}))
     assert "--best smooths only" in caplog.text

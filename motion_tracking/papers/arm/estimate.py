@@ -1,25 +1,18 @@
 """What each arm method returns, and the pose that follows from it."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
 from motion_tracking.body import arm, dimensions, trunk
-from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array, unit
 from motion_tracking.core.pose import Pose, Status
 from motion_tracking.papers.arm.settings import ArmSettings
-from motion_tracking.perception.inertial.integration import ImuStep
 
 JOINTS = ("shoulder", "elbow", "wrist")
 TURNS = ("pronation", "humeral_twist")
 DISPLAYED_PARTICLES = 150
-
-Imus = Mapping[str, ImuStep]
-"""By segment, those that are sending."""
 
 
 def measure_names(settings: ArmSettings) -> tuple[str, ...]:
@@ -37,7 +30,6 @@ class ArmEstimate:
     covariances: dict[str, Array] = field(default_factory=dict)
     particles: Array | None = None
     details: dict[str, float] = field(default_factory=dict)
-    sensor_velocity: Array = field(default_factory=lambda: np.zeros(3))
     lean: Array | None = None
     """Radians forward and to the left, where it is measured."""
     trunk_length: float = dimensions.TRUNK
@@ -76,8 +68,3 @@ class ArmEstimate:
             details=self.details,
             measures=measures,
         )
-
-
-class ArmMethod(Protocol):
-    def step(self, elapsed: float, imus: Imus, detections: Detections | None) -> ArmEstimate | None:
-        """Advance by ``elapsed`` seconds. None while it has nothing to go on."""

@@ -1,13 +1,14 @@
-"""How each IMU sits on its segment."""
+"""The settings that say how each of the arm's IMUs sits."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from motion_tracking.body.straps import Strap, limb_rotation
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.geometry import AXES, Array, axis_vector
+from motion_tracking.core.geometry import AXES, axis_vector
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.segments import FOREARM, SEGMENTS, TRUNK, UPPER_ARM
 from motion_tracking.papers.arm.settings import ArmSettings
@@ -49,34 +50,9 @@ class TrunkImuSettings(StrapSettings):
 STRAP_GROUPS = {FOREARM: ForearmImuSettings, UPPER_ARM: UpperArmImuSettings, TRUNK: TrunkImuSettings}
 
 
-@dataclass(frozen=True, eq=False)
-class Strap:
-    segment_from_sensor: Array = field(default_factory=lambda: np.eye(3))
-    """As in REP-155: x forward and z up while the arm hangs with its thumb forward."""
-    is_measured: bool = False
-    heading: float | None = None
-
-    @property
-    def along(self) -> Array:
-        """Toward the hand, in the sensor's frame."""
-        return np.asarray(-self.segment_from_sensor[2])
-
-
 def straps_of(values: Mapping[str, object]) -> dict[str, Strap]:
     arm = ArmSettings.from_values(values)
     return {segment: _strap(segment, STRAP_GROUPS[segment].from_values(values), arm) for segment in SEGMENTS}
-
-
-def usual_straps(arm: ArmSettings) -> dict[str, Strap]:
-    return {segment: _strap(segment, STRAP_GROUPS[segment](), arm) for segment in SEGMENTS}
-
-
-def limb_rotation(along: Array, side_sign: float) -> Array:
-    """Segment from sensor for one that lies on the outside of a limb with its z out of the skin, like a watch."""
-    outward = np.array([0.0, 0.0, 1.0]) if abs(along[2]) < 0.9 else np.array([0.0, 1.0, 0.0])
-    forward = np.cross(along, side_sign * outward)
-    forward /= np.linalg.norm(forward)
-    return np.array([forward, np.cross(forward, along), -along])
 
 
 def _strap(segment: str, given: StrapSettings, arm: ArmSettings) -> Strap:
@@ -86,7 +62,7 @@ def _strap(segment: str, given: StrapSettings, arm: ArmSettings) -> Strap:
     if given.rotation:
         return Strap(Rotation.from_quat(given.rotation).as_matrix(), True, heading)
     if segment != TRUNK:
-        return Strap(limb_rotation(axis_vector(given.axis or arm.imu_axis), arm.sign), False, heading)
+        return Strap(limb_rotation(axis_vector(given.axis or arm.imu_axis), arm.sign), False, heading, knows_roll=False)
     # Only its forward axis is used: upright is how the trunk is first seen.
     forward = axis_vector(given.axis or "+z")
     return Strap(np.array([forward, np.roll(forward, 1), np.cross(forward, np.roll(forward, 1))]), False, heading)

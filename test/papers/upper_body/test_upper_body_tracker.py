@@ -102,7 +102,7 @@ def test_one_seed_gives_one_result_and_the_size_adapts_only_if_asked():
 @pytest.mark.parametrize("kind", [EdgeCue, SkinCue, HistogramCue])
 def test_each_image_cue_prefers_the_tracked_arm_to_a_turned_one(kind):
     steps = scene("driving")[:20]
-    tracker, detections = make_tracker({"tracker.name": "upper_body"}), steps[-1][0]
+    tracker, detections = make_tracker({"tracker.name": "upper_body", "tracker.method": "partitioned_qrs"}), steps[-1][0]
     for seen, _ in steps:
         pose = tracker.update(seen)
     states = np.tile(tracker._particles.mean(), (2, 1))

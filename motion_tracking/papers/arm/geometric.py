@@ -6,7 +6,7 @@ from motion_tracking.body.arm import MAX_FLEXION
 from motion_tracking.core.camera import View
 from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.papers.arm.estimate import ArmEstimate
-from motion_tracking.papers.arm.papers.setup import Setup, Target
+from motion_tracking.papers.arm.setup import Setup, Target
 from motion_tracking.perception.inertial.integration import ImuStep
 
 RADIUS_TOLERANCE = 0.05

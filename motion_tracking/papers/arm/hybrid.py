@@ -9,7 +9,7 @@ from motion_tracking.core.camera import View
 from motion_tracking.core.geometry import Array, dot, norm
 from motion_tracking.estimation.particles import Particles
 from motion_tracking.papers.arm.estimate import DISPLAYED_PARTICLES, ArmEstimate
-from motion_tracking.papers.arm.papers.setup import Setup, Target
+from motion_tracking.papers.arm.setup import Setup, Target
 from motion_tracking.perception.inertial.integration import ImuStep
 
 # The paper gives no noise levels.

@@ -1,1 +1,0 @@
-"""The default method: a particle filter on joint angles, heading, shoulder and limb lengths."""
