@@ -25,8 +25,6 @@ SPANS = (
 SHARE, SHARES, FOREARM_AHEAD = 0.9, {("elbow", "wrist"): 0.55, ("knee", "hip"): 0.7, ("ankle", "knee"): 0.7}, 0.33
 """It hedges toward the usual pose: it sees only a share of the truth, and has each forearm point ahead of the trunk."""
 JITTER, TIME_CONSTANT = 0.12, 4.0
-HIDDEN_JITTER = 2.0
-"""Times that, added for the upper arm of a hidden elbow."""
 PITCH, PITCH_TIME_CONSTANT = 0.12, 10.0
 """Radians by which it tips the whole body toward the camera or away."""
 OUTLIER = Cauchy(8.0)
@@ -45,11 +43,11 @@ class DepthGuess:
         return [column for (_, far), (column,) in zip(self._spans, self._biases, strict=True) if far in joints]
 
     def observe(
-        self, names: list[str], positions: Array, sight: Array, ahead: Array, hidden: Mapping[str, float]
+        self, names: list[str], positions: Array, sight: Array, ahead: Array, doubts: Mapping[str, float]
     ) -> Callable[[Bodies, Jet], Residual] | None:
         """A function of the bodies and their landmarks of these ``names``, whose guessed ``positions`` are given.
 
-        ``ahead`` is where the trunk faces, and ``hidden`` how far each elbow is behind its forearm, from 0 to 1.
+        ``ahead`` is where the trunk faces, and ``doubts`` the times of its jitter that are added for a bone's far end.
         """
         if not (used := [index for index, (near, far) in enumerate(self._spans) if near in names and far in names]):
             return None
@@ -59,7 +57,7 @@ class DepthGuess:
             spans[row, names.index(near)], spans[row, names.index(far)] = -1.0, 1.0
         guesses, shares, biases = unit(spans @ positions), self._shares[used], self._biases[used]
         measured = guesses[:, 2:] - self._aheads[used] * (ahead @ sight)
-        deviations = JITTER * np.array([[1 + HIDDEN_JITTER * hidden.get(self._spans[index][1], 0)] for index in used])
+        deviations = JITTER * np.array([[1 + doubts[self._spans[index][1]]] for index in used])
 
         def residual(bodies: Bodies, points: Jet) -> Residual:
             depths = points.combined(spans).normalised().transformed(sight[None]) * shares

@@ -26,8 +26,10 @@ SPEED_TIME_CONSTANT, LONGEST_PERIOD = 0.07, 0.25
 BIAS_TIME_CONSTANT = 2.0
 MARK, MARK_DEVIATION, MARK_TIME_CONSTANT, DELTOID = 0.015, 0.015, 120.0, 0.025
 """Metres by which a detector marks the shoulders above their centres, and by which that rises with a level arm."""
-HIDDEN_ELBOW = 6.0
-"""Times its jitter, added for an elbow whose forearm points at the camera and hides it."""
+HIDDEN_ELBOW, HIDDEN_DEPTH = 6.0, 2.0
+"""Times the jitter of its place and of its depth, added for an elbow that its forearm hides."""
+CALM, CALM_DEPTH = {"elbow": 8.0, "knee": 8.0, "wrist": 2.0, "ankle": 2.0}, 20.0
+"""The same for a slow limb with an accelerometer: a detector's error goes with the pose, and would hide its travel."""
 OUTLIER = Cauchy(3.0)
 SWAPPABLE = (("ear", "shoulder", "elbow", "wrist"), ("hip", "knee", "ankle", "heel", "toe"))
 SWAP_SHARE, SWAP_GAIN = 0.5, 0.05
@@ -64,6 +66,7 @@ class KeypointModel:
         lens: Lens,
         time: float,
         hidden: Collection[str],
+        calm: Mapping[str, float],
         *,
         may_swap: bool,
         with_depth: bool,
@@ -85,14 +88,15 @@ class KeypointModel:
         jitter = self._noise.keypoint * self._scales[own] / keypoints.confidences[list(rows.values())] ** 2
         ahead, _, up = lens.predicted.rotations(["torso"])[0, 0].T
         covered, rises = _arms(lens, up)
-        jitter *= [1 + HIDDEN_ELBOW * covered.get(name, 0.0) for name in names]
+        jitter *= [1 + HIDDEN_ELBOW * covered.get(name, 0.0) + CALM.get(name[2:], 0.0) * calm.get(name, 0.0) for name in names]
         deviations = np.hypot(jitter, self._noise.blur * norm(lens.velocities(names)))[:, None]
         marks = np.outer([name.endswith("shoulder") for name in names], up)
         lifts = np.outer([rises.get(name, 0.0) for name in names], up)
         guess, positions = None, keypoints.positions
         if with_depth and positions is not None and np.isfinite(positions).all() and not (may_swap and self.is_swapped):
             sight = _line_of_sight(lens.view, measured)
-            guess = self._depth_guess.observe(names, positions[list(rows.values())], sight, ahead, covered)
+            doubts = {name: HIDDEN_DEPTH * covered.get(name, 0.0) + CALM_DEPTH * calm.get(name, 0.0) for name in names}
+            guess = self._depth_guess.observe(names, positions[list(rows.values())], sight, ahead, doubts)
 
         def residuals(bodies: Bodies) -> list[Residual]:
             points = lens.points(bodies, names)

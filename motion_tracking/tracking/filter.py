@@ -187,9 +187,7 @@ class BodyFilter:
         if self._seat:
             self._seat.watch(detections, float(lens.depths(["torso"])[0]), min(time - camera.time, 0.2))
         others = [other.centre for other in self._watching(time) if other is not camera]
-        return camera.observe(
-            detections, lens, time, self.imus.direction(self.setup.side), lens.parallax(others) if others else None
-        )
+        return camera.observe(detections, lens, time, self.imus, lens.parallax(others) if others else None)
 
     def _has_keypoints(self) -> bool:
         return any("keypoints" in camera.records for camera in self.cameras.values())

@@ -31,6 +31,8 @@ TRUNK_ENDS = [["l_shoulder", "r_shoulder"], ["l_hip", "r_hip"]]
 FIRST_BIAS, FIRST_TILT = 0.3, 0.05
 """Of an uncalibrated IMU, whose orientation filter may only just have started."""
 KNOWN_ROLL = 0.5
+CALM = 2.0
+"""m/s² up to which an accelerometer follows a limb better than a detector does."""
 
 
 class ForwardAxis(NamedTuple):
@@ -116,6 +118,15 @@ class Imus:
         return {
             segment: reading.step.angle / elapsed + reading.vigour(elapsed) / 2
             for segment, reading in self.readings.items()
+        }
+
+    def calm_joints(self) -> dict[str, float]:
+        """Those of each limb whose far end an accelerometer follows, with 1 in a slow exercise and 0 in a throw."""
+        return {
+            joint: math.exp(-((self._activities[limb.segments[1]].peak / CALM) ** 2))
+            for limb in self._model.limbs
+            if (reading := self.readings.get(limb.segments[1])) and reading.is_oriented and reading.has_acceleration
+            for joint in limb.joints[1:]
         }
 
     @property

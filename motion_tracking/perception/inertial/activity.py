@@ -19,6 +19,10 @@ class Activity:
         self._sideways = self._upward = UNKNOWN
         self._means: tuple[Array, Array] | None = None
 
+    @property
+    def peak(self) -> float:
+        return math.hypot(self._sideways, self._upward)
+
     def add(self, acceleration: Array, elapsed: float) -> Array:
         """Takes m/s² in a level frame. Returns the fading peak along each axis; x and y share theirs."""
         quick, slow = self._means or (acceleration, acceleration)
