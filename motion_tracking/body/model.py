@@ -79,7 +79,7 @@ LIMB_SLACK = {
     "leg": {"knee_varus": Slack(0, 0.04, 5.0), "shank_twist": Slack(0, 0.1, 5.0), "toe_out": Slack(0.1, 0.15, 5.0)},
 }
 # People differ most in size, which scales each length; their proportions vary by these standard deviations.
-SIZE_DEVIATION = 0.05
+SIZE_DEVIATION = 0.06
 LENGTHS = {
     "upper_arm": (dimensions.UPPER_ARM, 0.01),
     "forearm": (dimensions.FOREARM, 0.01),

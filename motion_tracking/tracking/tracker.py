@@ -117,9 +117,10 @@ class BodyTracker:
         state = self.filter.hypotheses.means[0]
         self.forward_axes = self.filter.imus.forward_axes(self.filter.hypotheses)
         pose = self.report.pose(stamp_ns, self._status(self.filter, time), body, self.forward_axes)
+        pose = replace(pose, unobserved=self._unobserved(time))
         pose = self.filter.in_room(with_uncertainty(pose, self.filter, self.report.displayed), state)
         details = self.report.details(details_of(self.filter)) | (self._sampler.details() if self._sampler else {})
-        return replace(pose, details=details, unobserved=self._unobserved(time))
+        return replace(pose, details=details)
 
     def _start(
         self, time: float, elapsed: float, readings: Mapping[str, Reading], detections: Detections | None
