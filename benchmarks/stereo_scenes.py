@@ -16,7 +16,7 @@ from motion_tracking.tracking.assembly import make_tracker
 
 ARM_JOINTS = [f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist")]
 PAPER_CUES = "edges,skin,blobs"
-DEFAULT_CUES = "keypoints,blobs"
+DEFAULT_CUES = f"keypoints,{PAPER_CUES}"
 
 
 @dataclass(frozen=True)

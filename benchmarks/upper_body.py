@@ -30,18 +30,18 @@ def real(scratch: Path) -> None:
     if not has_data(DATA / "caliscope-desk", tools / "make_bags.py", tools / "score.py"):
         return
     subprocess.run([sys.executable, tools / "make_bags.py", "stereo", bags, "--data", DATA], check=True)
-    print_header("Cues", "Mean", "Range over the seeds", "Default seed", "95th percentile")
-    for cues in (PAPER_CUES, DEFAULT_CUES):
+    print_header("Run", "Mean", "Range over the seeds", "Default seed", "95th percentile")
+    for choice in (f"--cues={PAPER_CUES}", f"--cues={DEFAULT_CUES}", "--method=refined"):
         scores = []
         for seed in range(10):
-            options = ("--tracker", "upper_body", "--cues", cues, "--seed", seed, "--overwrite")
+            options = ("--tracker", "upper_body", choice, "--seed", seed, "--overwrite")
             command("track", *sorted(filter(Path.is_dir, bags.iterdir())), *options, "--out", scratch / "tables")
             line = subprocess.check_output(
                 [sys.executable, tools / "score.py", "upper_body", bags, scratch / "tables"], text=True
             )
             scores.append(list(map(float, re.findall(r"\d+\.\d", line)[:2])))
         means, tails = np.transpose(scores)
-        print_row(f"`{cues}`", means.mean(), f"{means.min()} to {means.max()}", means[0], tails.mean())
+        print_row(f"`{choice}`", means.mean(), f"{means.min()} to {means.max()}", means[0], tails.mean())
 
 
 def robot(scratch: Path) -> None:

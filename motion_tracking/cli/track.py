@@ -28,7 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="PATH", help="the pose table, or a folder for several")
     parser.add_argument(
         "--method",
-        help="body and upper_body: refined, partitioned_qrs, partitioned, qrs, condensation, apf; "
+        help="body: refined, and those of upper_body; "
+        "upper_body: partitioned_qrs, partitioned, qrs, condensation, apf, refined; "
         "arm: fused, layered, pf, ekf, inertial, geometric; full_body: refined, top_down; "
         "activity: refined, plain",
     )
@@ -46,9 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: base_link)")
     parser.add_argument("--particles", metavar="N", help="number of particles")
-    parser.add_argument(
-        "--best", action="store_true", default=None, help="smooth each pose with what follows it"
-    )
+    parser.add_argument("--best", action="store_true", default=None, help="smooth each pose with what follows it")
     parser.add_argument("--people", metavar="N", help="track up to so many, each with an id (default: 1)")
     parser.add_argument("--seed", metavar="N", help="seed of the filter")
     parser.add_argument("--video", metavar="FILE", help="also write an overlay video; a folder for several")

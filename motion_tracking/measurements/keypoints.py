@@ -88,7 +88,9 @@ class KeypointModel:
         jitter = self._noise.keypoint * self._scales[own] / keypoints.confidences[list(rows.values())] ** 2
         ahead, _, up = lens.predicted.rotations(["torso"])[0, 0].T
         covered, rises = _arms(lens, up)
-        jitter *= [1 + HIDDEN_ELBOW * covered.get(name, 0.0) + CALM.get(name[2:], 0.0) * calm.get(name, 0.0) for name in names]
+        jitter *= [
+            1 + HIDDEN_ELBOW * covered.get(name, 0.0) + CALM.get(name[2:], 0.0) * calm.get(name, 0.0) for name in names
+        ]
         deviations = np.hypot(jitter, self._noise.blur * norm(lens.velocities(names)))[:, None]
         marks = np.outer([name.endswith("shoulder") for name in names], up)
         lifts = np.outer([rises.get(name, 0.0) for name in names], up)

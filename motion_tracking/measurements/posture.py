@@ -19,12 +19,13 @@ ABOUT_THE_PELVIS, PELVIS_PACE = ("spine_forward", "spine_left", "spine_twist", "
 LIMIT_TOLERANCE = 0.03
 LEAN = np.array([[0.1], [0.05]])
 """Of the trunk from the vertical in radians, forward and sideways."""
-BACKWARD_TOLERANCE = 0.1
-"""Radians for an elbow behind the trunk, which is where its mirror image in depth puts it."""
+BACKWARD_TOLERANCE, SEATED_BACKWARD_TOLERANCE = 0.1, 0.04
+"""Radians for an elbow behind the trunk, which is where its mirror image in depth puts it. A walker's swings there."""
 
 
 class PostureModel:
-    def __init__(self, model: BodyModel) -> None:
+    def __init__(self, model: BodyModel, *, is_seated: bool) -> None:
+        self._backward = SEATED_BACKWARD_TOLERANCE if is_seated else BACKWARD_TOLERANCE
         self._rests, deviations, self._lows, self._highs, _ = np.array(list(model.coordinates.values())).T[..., None]
         self._columns, self._precisions = np.arange(len(deviations))[:, None], 1 / deviations
         paces = [PELVIS_PACE if name.endswith(ABOUT_THE_PELVIS) else 1.0 for name in model.coordinates]
@@ -36,7 +37,7 @@ class PostureModel:
     def observe(self, elapsed: float, ambiguous: Collection[str]) -> Observation:
         """``ambiguous`` are the segments that no sensor tells from their mirror image."""
         share = elapsed / TIME_CONSTANT
-        backward = np.array([[(name in ambiguous) / BACKWARD_TOLERANCE] for name in self._upper_arms])
+        backward = np.array([[(name in ambiguous) / self._backward] for name in self._upper_arms])
 
         def residuals(bodies: Bodies) -> list[Residual]:
             angles, leans = bodies[self._columns], bodies.directions(["torso"] * 2, np.array([X, Y]))[:, :, 2:]

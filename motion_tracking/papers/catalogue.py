@@ -19,8 +19,7 @@ CUES = {
     "full_body": ("keypoints", "silhouette", "accelerometers"),
 }
 STEREO_CUES = ("keypoints", "blobs")
-"""Those of the upper body's default. Other cues need the paper's method, which they then choose."""
-PAPER_STRATEGY = "partitioned_qrs"
+"""Those of the upper body's method ``refined``."""
 
 
 class Choice(NamedTuple):
@@ -30,7 +29,7 @@ class Choice(NamedTuple):
 
 def chosen(settings: TrackerSettings, tracker: str) -> Choice:
     """What these settings ask of that tracker."""
-    methods = METHODS.get(tracker) or ("refined", *STRATEGIES)
+    methods = {"body": ("refined", *STRATEGIES), "upper_body": (*STRATEGIES, "refined"), **METHODS}[tracker]
     if (method := (settings.method or methods[0]).lower()) not in methods:
         raise InputError(f"the {tracker} tracker has no method '{settings.method}'; {suggest(method, methods)}")
     if tracker == "activity":
@@ -39,11 +38,9 @@ def chosen(settings: TrackerSettings, tracker: str) -> Choice:
         return Choice(method, ())
     if (tracker, method) == ("upper_body", "refined"):
         cues = STEREO_CUES if settings.cues is None else _named_cues(settings.cues, tracker)
-        if "keypoints" in cues and set(cues) <= set(STEREO_CUES):
-            return Choice(method, cues)
-        if settings.method:
+        if "keypoints" not in cues or set(cues) - set(STEREO_CUES):
             raise InputError("the upper body's method refined needs the cue keypoints, and takes only blobs beside it")
-        return Choice(PAPER_STRATEGY, cues)
+        return Choice(method, cues)
     if settings.cues is not None:
         return Choice(method, _named_cues(settings.cues, tracker))
     if tracker == "body":

@@ -20,7 +20,7 @@ from motion_tracking.papers.activity.settings import ActivitySettings
 from motion_tracking.papers.activity.storage import read_model
 from motion_tracking.papers.arm.settings import ArmSettings
 from motion_tracking.papers.arm.straps import straps_of
-from motion_tracking.papers.catalogue import PAPER_STRATEGY, chosen
+from motion_tracking.papers.catalogue import chosen
 from motion_tracking.papers.full_body.settings import FullBodySettings
 from motion_tracking.papers.upper_body.settings import UpperBodySettings
 from motion_tracking.perception.inertial.placement import PlacementSettings
@@ -128,8 +128,6 @@ def _arm(values: Values) -> Tracker:
 
 def _upper_body(values: Values) -> Tracker:
     own, settings = UpperBodySettings.from_values(values), _settings(values)
-    if not own.guided and settings.method is None:
-        settings = replace(settings, method=PAPER_STRATEGY, cues=chosen(settings, "upper_body").cues)
     if chosen(settings, "upper_body").method in STRATEGIES:
         from motion_tracking.papers.upper_body.tracker import UpperBodyTracker
 

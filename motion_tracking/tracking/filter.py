@@ -55,7 +55,8 @@ class BodyFilter:
 
     def __init__(self, model: BodyModel, setup: Setup, rng: np.random.Generator) -> None:
         self.model, self.setup, self._rng, self._layout = model, setup, rng, Layout()
-        self._motion, self._posture = Motion(self._layout, model, is_seated=bool(setup.seat)), PostureModel(model)
+        self._motion = Motion(self._layout, model, is_seated=bool(setup.seat))
+        self._posture = PostureModel(model, is_seated=bool(setup.seat))
         self._floor: FloorModel | None = None
         self._seat: SeatModel | None = None
         self.imus, self.cameras = Imus(self._layout, model, setup), dict[int, CameraCues]()
@@ -82,7 +83,7 @@ class BodyFilter:
         self._judge(detections)
         # Keypoints seldom lead a limb astray, and the search takes half of a step's time.
         is_rested = time - self._challenged_at >= CHALLENGE_PERIOD / len(self.model.limbs) or not self._has_keypoints()
-        if elapsed and (is_rested or self.imus.gravity()):
+        if elapsed and ((is_rested and detections) or self.imus.gravity()):
             self._challenged_at = time
             self._challenge(next(self._limbs), detections)
 
@@ -235,16 +236,15 @@ class BodyFilter:
     def _challenge(self, limb: Limb, detections: Detections | None) -> None:
         """Adds a hypothesis that has this limb elsewhere, if the particles find a likely one."""
         gravity, cameras = self.imus.gravity(), self.cameras.values()
-        if len(self.hypotheses) >= MOST_HYPOTHESES or not (detections or gravity):
-            return
-        if any(camera.cover.is_on for camera in cameras):
+        measured = [segment in self.imus.oriented_segments for segment in limb.segments]
+        if len(self.hypotheses) >= MOST_HYPOTHESES or all(measured) or any(camera.cover.is_on for camera in cameras):
             return
         challenger = self.hypotheses[[0]]
         for keypoints in filter(None, (camera.keypoints for camera in cameras)):
             keypoints.forget(challenger, self._layout, limb.joints[1:])
         bodies = Bodies(self.model, np.vstack([challenger.means, self.hypotheses.means[1:]]), self.elapsed)
         state = search.other_pose(
-            limb, bodies, [*self.observations, *gravity], detections, self.setup.particles, self._rng
+            limb, measured, bodies, [*self.observations, *gravity], detections, self.setup.particles, self._rng
         )
         if state is not None:
             challenger.means[0], challenger.log_weights = state, challenger.log_weights - CHALLENGER_HANDICAP

@@ -130,6 +130,10 @@ class Imus:
         }
 
     @property
+    def oriented_segments(self) -> set[str]:
+        return {imu.segment for imu in self._oriented()}
+
+    @property
     def jolt(self) -> float:
         """The most that one has been accelerated along the floor lately."""
         return max((float(recent[:, 0].max()) for _, recent in self._accelerations), default=1.0)

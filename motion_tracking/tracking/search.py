@@ -26,13 +26,17 @@ MARGIN = 3.0
 
 def other_pose(
     limb: Limb,
+    measured: Sequence[bool],
     hypotheses: Bodies,
     observations: Sequence[Observation],
     detections: Detections | None,
     count: int,
     rng: np.random.Generator,
 ) -> Array | None:
-    """The first hypothesis with this limb in the best place that no hypothesis has, if that fits about as well."""
+    """The first hypothesis with this limb in the best place that no hypothesis has, if that fits about as well.
+
+    A bone that an IMU has ``measured`` stays as it is, since any scatter would rule its particle out.
+    """
     model, joints = hypotheses.model, hypotheses.points(limb.joints).value
     parent = hypotheses.rotations(["torso" if limb.kind == "arm" else "pelvis"])[0, 0]
     bones, choices = unit(np.diff(joints[0], axis=0)), [np.tile(-Z, (2, 1))]
@@ -46,7 +50,8 @@ def other_pose(
     # Each bone hangs, stays, follows the other, is mirrored, is as the detector has it, or points anywhere.
     picks = rng.integers(len(choices) + 2, size=(count, 2))
     means = np.concatenate([choices, np.zeros((2, 2, 3))])[picks, [0, 1]]
-    upper, lower = (unit(means + SCATTER * normals(count, 6, rng).reshape(-1, 2, 3)) @ parent).swapaxes(0, 1)
+    drawn = unit(means + SCATTER * normals(count, 6, rng).reshape(-1, 2, 3))
+    upper, lower = (np.where(np.array(measured)[:, None], bones, drawn) @ parent).swapaxes(0, 1)
     states = np.tile(hypotheses.states[0], (count + 1, 1))
     states[1:, model.angles_of(limb)[:4]] = angles_toward(limb, upper, lower)
 

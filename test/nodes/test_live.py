@@ -120,8 +120,7 @@ class Simulation:
             for node in released["nodes"]:
                 with suppress(NodeNameNonExistentError):
                     missing -= {(verb, name, kind) for name, kinds in lookup(node, self._prefix) for kind in kinds}
-        # Only the paper's cues need these images; the graph of a stereo bag is tested with those.
-        return missing - {("subscribes", topic("/stereo/cue_images"), "motion_tracking/msg/CueImages")}
+        return missing
 
     def stop(self):
         os.killpg(self.process.pid, signal.SIGINT)

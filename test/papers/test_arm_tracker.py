@@ -1,6 +1,7 @@
 """The simulated IMU with simulated detections, which spares the rendering. test/cli tracks real pixels."""
 
 import heapq
+import io
 from dataclasses import replace
 from functools import cache
 
@@ -17,7 +18,8 @@ from motion_tracking.perception.inertial.orientation import OrientationFilter
 from motion_tracking.simulation.arm_rig import ArmRig
 from motion_tracking.simulation.keypoints import SimulatedDetector
 from motion_tracking.simulation.settings import SimulationSettings
-from motion_tracking.tracking.assembly import make_tracker
+from motion_tracking.tracking import search
+from motion_tracking.tracking.assembly import make_smoother, make_tracker
 
 NAMES = tuple(f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist", "hip"))
 DETECTOR = SimulatedDetector(names=NAMES)
@@ -123,6 +125,26 @@ def test_with_no_settings_and_a_raw_imu_it_finds_the_arm(side):
         truth = rig.joints(to_seconds(pose.stamp_ns))
         assert norm(pose.joints[wrist] - pose.joints[shoulder] - truth[wrist] + truth[shoulder]) < 0.1
     assert np.ptp(bones(poses), axis=0).max() < 0.015
+
+
+def test_a_slow_camera_does_not_keep_the_search_for_a_mirrored_elbow_from_running(monkeypatch):
+    rig, other_pose, searched = rig_for(), search.other_pose, []
+    monkeypatch.setattr(search, "other_pose", lambda *given: searched.append(given[1]) or other_pose(*given))
+    data = measurements(rig, 3, "keypoints")
+    kept = [item for item in data if isinstance(item, Detections)][::2]
+    follow(tracker_for(rig), [item for item in data if isinstance(item, ImuSample) or any(item is k for k in kept)])
+    assert len(searched) >= 9
+    assert searched[-1] == [False, True]
+
+
+def test_smoothing_brings_the_arm_nearer_and_each_angle_has_an_uncertainty():
+    rig = rig_for(motion="reach")
+    data, smoother = measurements(rig, 4), make_smoother(tracker_for(rig), io.BytesIO())
+    follow(smoother, data)
+    smoother.replay()
+    causal, smoothed = follow(tracker_for(rig), data), follow(smoother, data)
+    assert errors(rig, between(smoothed, 0.5)).mean() < errors(rig, between(causal, 0.5)).mean()
+    assert 0 < smoothed[-1].measures["r_elbow_angle_std"] < 0.3
 
 
 def test_the_imus_heading_is_found():

@@ -3,6 +3,8 @@
 The state is pruned to the wrist: the elbow follows from the IMU's orientation (Eq. 2).
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from motion_tracking.core.camera import View
@@ -80,7 +82,7 @@ class ParticleFilter:
         spread, shown = particles.covariance(wrists), particles.sample(wrists, DISPLAYED_PARTICLES)
         estimate = _estimate(setup, particles.mean(wrists), imu, target is not None, spread, shown)
         particles.resample()
-        return estimate
+        return replace(estimate, details=particles.take_details())
 
     def _constrain(self, imu: ImuStep) -> None:
         """The plain filter has no second layer."""

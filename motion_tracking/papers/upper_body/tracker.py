@@ -44,8 +44,7 @@ class UpperBodyTracker:
 
     def prepare(self) -> None:
         """Compiles the kernels with a step on a blank pair: seconds the first time on a machine, then from a cache."""
-        with_every_cue = replace(self._tracker, method=self.method, cues=None)
-        UpperBodyTracker(with_every_cue, UpperBodySettings()).update(_blank_detections())
+        UpperBodyTracker(replace(self._tracker, cues=None), UpperBodySettings()).update(_blank_detections())
 
     def reset(self) -> None:
         self._rng = np.random.default_rng(self._tracker.seed)

@@ -7,6 +7,7 @@ import pytest
 from motion_tracking.body import upper_body as body
 from motion_tracking.core.camera import Camera, View
 from motion_tracking.core.detections import StereoDetections
+from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Transform, norm
 from motion_tracking.core.measurements import Frame, to_ns
 from motion_tracking.core.pose import Status
@@ -68,6 +69,16 @@ def test_cues_work_alone_and_together(cues, most):
     assert track(scene("driving"), cues)[1][10:].mean() < most
 
 
+def test_the_body_tracker_follows_too_and_gains_from_the_blobs():
+    (poses, both), (_, alone) = (
+        track(scene("driving"), cues, **{"tracker.method": "refined"}) for cues in ("keypoints,blobs", "keypoints")
+    )
+    assert both[10:].mean() < min(0.08, alone[10:].mean())
+    assert 0 < poses[-1].measures["r_elbow_angle_std"] < 0.5
+    with pytest.raises(InputError, match="needs the cue keypoints"):
+        track([], "edges", **{"tracker.method": "refined"})
+
+
 def test_the_2d_cues_carry_on_when_no_hand_is_triangulated():
     steps = [
         (replace(seen, blobs=SkinBlobs(seen.stamp_ns, seen.blobs.blobs[:1])) if index > 15 else seen, truth)
@@ -102,7 +113,7 @@ def test_one_seed_gives_one_result_and_the_size_adapts_only_if_asked():
 @pytest.mark.parametrize("kind", [EdgeCue, SkinCue, HistogramCue])
 def test_each_image_cue_prefers_the_tracked_arm_to_a_turned_one(kind):
     steps = scene("driving")[:20]
-    tracker, detections = make_tracker({"tracker.name": "upper_body", "tracker.method": "partitioned_qrs"}), steps[-1][0]
+    tracker, detections = make_tracker({"tracker.name": "upper_body"}), steps[-1][0]
     for seen, _ in steps:
         pose = tracker.update(seen)
     states = np.tile(tracker._particles.mean(), (2, 1))
