@@ -51,6 +51,18 @@ class GemanMcClure(NamedTuple):
         return np.asarray(1 / (1 + squared / self.scale**2) ** 2)
 
 
+class Clutter(NamedTuple):
+    """A Gaussian among evenly spread false detections, which are as likely as it at ``scale`` standard deviations."""
+
+    scale: float
+
+    def cost(self, squared: Array) -> Array:
+        return np.asarray(-2 * np.logaddexp(-squared / 2, -(self.scale**2) / 2))
+
+    def weight(self, squared: Array) -> Array:
+        return np.asarray(np.exp((self.cost(squared) - squared) / 2))
+
+
 GAUSSIAN = Gaussian()
 
 

@@ -13,7 +13,10 @@ TELLING_TURN = 0.25
 """Radians through which a limb hardly turns without taking the hand along."""
 SAME_PLACE = 0.35
 """In diameters of the patch."""
-FORGET_AFTER = 1.0
+REMNANT = 0.6
+"""A patch below this share of a bystander's size, and touching its place, is what shows of it."""
+FORGET_AFTER = 3.0
+"""Seconds. What hides the hand often hides the other one too."""
 
 
 @dataclass
@@ -25,7 +28,9 @@ class _Spot:
     unseen: float = 0.0
 
     def holds(self, blob: Blob) -> bool:
-        return math.hypot(blob.x - self.blob.x, blob.y - self.blob.y) < SAME_PLACE * max(blob.size, self.blob.size)
+        gap, size = math.hypot(blob.x - self.blob.x, blob.y - self.blob.y), self.blob.size
+        is_remnant = self.turned > TELLING_TURN and blob.size < REMNANT * size and gap < (size + blob.size) / 2
+        return is_remnant or gap < SAME_PLACE * max(blob.size, size)
 
 
 class Bystanders:

@@ -1,6 +1,7 @@
 """Patches of skin or of a wrist band, one of which may be the hand, and the face that the colour tracker finds."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from motion_tracking.core.geometry import Array, norm
 from motion_tracking.core.measurements import Blob, ColourTarget
 from motion_tracking.estimation.jet import Jet, joined
 from motion_tracking.estimation.layout import Layout
-from motion_tracking.estimation.residuals import Cauchy, GemanMcClure, Residual
+from motion_tracking.estimation.residuals import Cauchy, Clutter, GemanMcClure, Residual
 from motion_tracking.measurements.base import Bodies, Observation
 from motion_tracking.measurements.bystanders import Bystanders
 from motion_tracking.measurements.lens import Lens
@@ -19,8 +20,9 @@ PIXEL_ERROR = 1.5
 HAND_AREA, FOREARM_WIDTH = 0.014, 0.07
 SMALLEST_HAND = 0.08
 """Diameter of a fist. A smaller patch is some part of the hand, and could be any."""
-UNTRACKED_ODDS = 0.3
-ANOTHER_THING = GemanMcClure(5.0)
+UNTRACKED_ODDS, BYSTANDER = 0.3, 0.02
+ANOTHER_THING, WHILE_COVERED = GemanMcClure(5.0), Clutter(4.0)
+"""With no patch of its own to hold it, even a weak pull would take a hidden hand to another."""
 FACE_WIDTH, FACE_WIDTH_DEVIATION = 0.19, 0.015
 """Of the face detector's box."""
 FACE_ERROR, FACE_SIZE_ERROR, OUTLIER = 0.04, 0.15, Cauchy(3.0)
@@ -31,15 +33,20 @@ class ColourModel:
         self._side, self._noise, self._bystanders = side, noise, Bystanders()
         self._face_width = layout.add([[FACE_WIDTH]], FACE_WIDTH_DEVIATION, 120.0)
 
-    def observe_hand(self, colour: ColourTarget, lens: Lens, limb: Array | None, period: float) -> Observation | None:
+    def observe_hand(
+        self, colour: ColourTarget, lens: Lens, limb: Array | None, period: float, *, is_covered: bool
+    ) -> Observation | None:
         """``limb`` is the direction of an IMU on this arm, in any frame."""
         blobs = ((colour.tracked,) if colour.tracked else ()) + colour.candidates
         discounts = self._bystanders.discounts(blobs, limb, period)
+        if is_covered:
+            # The other hand would take the place of a hidden one, and the colour tracker may follow it by now.
+            blobs, discounts = tuple(compress(blobs, discounts > BYSTANDER)), discounts[discounts > BYSTANDER]
         if not blobs:
             return None
         # The patch that the colour tracker follows has moved, so it gets the benefit of the doubt.
         priors = [
-            (max(discount, 0.02) if blob is colour.tracked else UNTRACKED_ODDS * discount) * blob.confidence + 1e-9
+            (max(discount, BYSTANDER) if blob is colour.tracked else UNTRACKED_ODDS * discount) * blob.confidence + 1e-9
             for blob, discount in zip(blobs, discounts.tolist(), strict=True)
         ]
         camera, is_skin = lens.view.camera, colour.kind == "skin"
@@ -57,13 +64,14 @@ class ColourModel:
             deviations = np.hypot(error, 0.3 * bare + np.maximum(SMALLEST_HAND - sizes, 0))
         # A patch's odds and breadth count as a third component of its error.
         handicaps = np.sqrt(np.maximum(4 * np.log(deviations / error) - 2 * np.log(priors), 0))
+        loss = WHILE_COVERED if is_covered else ANOTHER_THING
 
         def residuals(bodies: Bodies) -> list[Residual]:
             seen = lens.projected(lens.points(bodies, names))
             costs = (((seen.value - measured) * (depth / deviations[:, None])) ** 2).sum(axis=2) + handicaps**2
             nearest = costs.argmin(axis=1)[:, None]
             errors = (seen - measured[nearest]) * (depth / deviations[nearest, None])
-            return [Residual(joined([errors, Jet(handicaps[nearest, None])], axis=2), ANOTHER_THING)]
+            return [Residual(joined([errors, Jet(handicaps[nearest, None])], axis=2), loss)]
 
         return Observation(residuals, frozenset([f"{self._side}_wrist"]))
 

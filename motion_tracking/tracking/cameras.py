@@ -81,7 +81,9 @@ class CameraCues:
                 rays, noise = self.keypoints.rays, self._setup.noise
                 found["depth"] = depth.observe(detections.depth, rays, lens, self._period, noise)
         if self._colour and (colour := detections.colour):
-            found["colour"] = self._colour.observe_hand(colour, lens, imus.direction(self._setup.side), self._period)
+            found["colour"] = self._colour.observe_hand(
+                colour, lens, imus.direction(self._setup.side), self._period, is_covered=self.cover.is_on
+            )
             found["face"] = self._colour.observe_face(colour.face, lens) if colour.face else None
         if detections.blobs and "blobs" in self._setup.cues:
             found["blobs"] = blobs.observe(detections.blobs, lens, self._setup.noise)

@@ -8,7 +8,7 @@ import numpy as np
 
 from motion_tracking.body.whole_pose import limb_angles
 from motion_tracking.core.geometry import Array, turn
-from motion_tracking.core.pose import Pose, Status
+from motion_tracking.core.pose import Pose
 from motion_tracking.measurements.base import Bodies
 from motion_tracking.measurements.orientation import heading_deviations
 from motion_tracking.tracking.filter import BodyFilter
@@ -17,8 +17,6 @@ JOINT_ERROR, ANGLE_ERROR = 0.02, 0.06
 """Metres along each axis, and radians, by which the model's joints differ from a person's, whatever the sensors."""
 TIMING_ERROR = 0.04
 """Seconds by which a moving joint may be ahead or behind."""
-DOUBTFUL = 0.11
-"""The standard deviation in metres of an observed joint, from the hips, beyond which the pose is only ``degraded``."""
 _DRAWS = np.random.default_rng(0).standard_normal((150, 3))
 """The same draws in every step keep a cloud from flickering."""
 _STEP = 0.02
@@ -29,8 +27,11 @@ def deviation_names(angles: Iterable[str]) -> tuple[str, ...]:
     return tuple(f"{name}_angle_std" for name in angles)
 
 
-def with_uncertainty(pose: Pose, source: BodyFilter, displayed: Sequence[str]) -> Pose:
-    """It is the first hypothesis' own, and how far the others lie from that. The ``displayed`` get a cloud."""
+def with_uncertainty(pose: Pose, source: BodyFilter, displayed: Sequence[str]) -> tuple[Pose, float]:
+    """It is the first hypothesis' own, and how far the others lie from that. The ``displayed`` get a cloud.
+
+    With the pose comes the largest standard deviation of an observed joint, from the hips.
+    """
     leader, hypotheses = source.bodies(1, differentiate=True), source.hypotheses
     names = list(pose.joints)
     jacobians, points = leader.points([*names, "body"]).jacobian, source.bodies().points(names).value
@@ -42,17 +43,17 @@ def with_uncertainty(pose: Pose, source: BodyFilter, displayed: Sequence[str]) -
     covariances = own @ covariance @ own.swapaxes(1, 2) + apart + JOINT_ERROR**2 * np.eye(3)
     covariances += travels[:, :, None] * travels[:, None]
     variances = ((from_hips @ covariance) * from_hips).sum(axis=(1, 2)) + apart.trace(axis1=1, axis2=2)
-    doubtful = {name for name, variance in zip(names, variances.tolist(), strict=True) if variance > DOUBTFUL**2}
+    doubt = math.sqrt(variances[[name not in pose.unobserved for name in names]].max(initial=0.0))
     rows = _angle_jacobians(leader)
     deviations = np.sqrt(((rows @ covariance) * rows).sum(axis=1) + ANGLE_ERROR**2).clip(max=math.pi)
     clouds = [pose.joints[name] + _DRAWS @ np.linalg.cholesky(covariances[names.index(name)]).T for name in displayed]
-    return replace(
+    pose = replace(
         pose,
-        status=Status.DEGRADED if source.cameras and doubtful - pose.unobserved else pose.status,
         particles=np.vstack(clouds) if clouds else None,
         covariances=dict(zip(names, covariances, strict=True)),
         measures=pose.measures | dict(zip(deviation_names(pose.angles), deviations.tolist(), strict=True)),
     )
+    return pose, doubt
 
 
 def _angle_jacobians(body: Bodies) -> Array:

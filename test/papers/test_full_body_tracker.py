@@ -47,7 +47,7 @@ def error(rig, poses, origin=None):
 def test_it_starts_by_itself_and_follows_the_form(form):
     rig, events = form
     poses = track(events)
-    assert [pose.status for pose in (poses[2], poses[10], poses[-1])] == [
+    assert [pose.status for pose in (poses[2], poses[20], poses[-1])] == [
         Status.STARTING,
         Status.TRACKING,
         Status.TRACKING,

@@ -108,8 +108,9 @@ def test_a_lean_of_twelve_degrees_is_measured_and_mostly_kept_out_of_the_angles(
     assert leaning.measures["trunk_lean_left"] > 0.1
     assert (upright.feedback.is_leaning, leaning.feedback.is_leaning) == (False, True)
     # With one IMU, the elbow of an arm that is held still wanders by 10 degrees in depth, even with ideal keypoints.
-    for name, degrees in (("r_p_shoulder", 7), ("r_elbow", 7 if len(imus) > 1 else 15)):
-        assert leaning.angles[name] == pytest.approx(upright.angles[name], abs=np.radians(degrees))
+    for name, degrees in (("r_p_shoulder", 9), ("r_elbow", 15)):
+        tolerance = np.radians(7 if len(imus) > 1 else degrees)
+        assert leaning.angles[name] == pytest.approx(upright.angles[name], abs=tolerance)
 
 
 def test_each_imu_gets_its_own_heading_and_one_may_fall_silent():

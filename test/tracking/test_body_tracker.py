@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -229,9 +230,17 @@ def test_a_person_who_leaves_the_view_is_found_again(rig, imus, meanwhile):
         return replace(item, keypoints=Keypoints(item.stamp_ns, *NOBODY)) if 1e9 < item.stamp_ns < 2.4e9 else item
 
     poses = follow(images(recorded(rig, imus=imus, span=(0.7, 3.5)), gone))
-    statuses = [next(pose.status for pose in poses if pose.stamp_ns > t * 1e9) for t in (0.9, 1.3, 2.3, 2.5)]
+    statuses = [next(pose.status for pose in poses if pose.stamp_ns > t * 1e9) for t in (0.92, 1.3, 2.3, 2.9)]
     assert statuses == [Status.TRACKING, Status.DEGRADED, meanwhile, Status.TRACKING]
     assert error(rig, poses) < 0.08
+
+
+def test_a_pose_is_degraded_while_a_seen_joint_is_in_doubt_and_does_not_flicker_between_images(rig):
+    measurements = recorded(rig, imus=("torso",))
+    statuses = [pose.status for pose in follow(measurements)]
+    assert (statuses[0], statuses[-1]) == (Status.DEGRADED, Status.TRACKING)
+    assert sum(one != other for one, other in pairwise(statuses)) < 8
+    assert follow(measurements, **{"noise.keypoint_bias": 0.2})[-1].status == Status.DEGRADED
 
 
 def test_a_figure_of_no_human_size_is_not_called_tracking(rig):
