@@ -8,6 +8,7 @@ import numpy as np
 
 from motion_tracking.body.model import BodyModel
 from motion_tracking.core.detections import Detections
+from motion_tracking.core.geometry import Array
 from motion_tracking.estimation.layout import Layout
 from motion_tracking.measurements import blobs, depth, facing
 from motion_tracking.measurements.base import Bodies, Observation
@@ -17,7 +18,6 @@ from motion_tracking.measurements.keypoints import KeypointModel
 from motion_tracking.measurements.lens import Lens
 from motion_tracking.measurements.silhouette import SilhouetteModel
 from motion_tracking.perception.outline import outline_of
-from motion_tracking.tracking.imus import Imus
 from motion_tracking.tracking.setup import Setup
 
 AGREEMENT_TIME_CONSTANT = 0.3
@@ -58,9 +58,15 @@ class CameraCues:
         self._observations: dict[str, Observation] = {}
 
     def observe(
-        self, detections: Detections, lens: Lens, time: float, imus: Imus, parallax: float | None
+        self,
+        detections: Detections,
+        lens: Lens,
+        time: float,
+        limb: Array | None,
+        calm: Mapping[str, float],
+        parallax: float | None,
     ) -> list[Observation]:
-        """``parallax`` is the widest angle to another camera that sees them."""
+        """``limb`` and ``calm`` are the IMUs'. ``parallax`` is the widest angle to another camera that watches."""
         has_company, self.centre = parallax is not None, detections.view.centre
         self._period, self.time = min(max(time - self.time, 1e-3), LONGEST_PERIOD), time
         found = dict[str, Observation | None]()
@@ -72,7 +78,7 @@ class CameraCues:
                 lens,
                 time,
                 hidden,
-                imus.calm_joints(),
+                calm,
                 may_swap=may_swap,
                 with_depth=(parallax or 0.0) < WIDE_PARALLAX and not detections.depth,
             )
@@ -81,9 +87,7 @@ class CameraCues:
                 rays, noise = self.keypoints.rays, self._setup.noise
                 found["depth"] = depth.observe(detections.depth, rays, lens, self._period, noise)
         if self._colour and (colour := detections.colour):
-            found["colour"] = self._colour.observe_hand(
-                colour, lens, imus.direction(self._setup.side), self._period, is_covered=self.cover.is_on
-            )
+            found["colour"] = self._colour.observe_hand(colour, lens, limb, self._period, is_covered=self.cover.is_on)
             found["face"] = self._colour.observe_face(colour.face, lens) if colour.face else None
         if detections.blobs and "blobs" in self._setup.cues:
             found["blobs"] = blobs.observe(detections.blobs, lens, self._setup.noise)

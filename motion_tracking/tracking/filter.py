@@ -188,7 +188,8 @@ class BodyFilter:
         if self._seat:
             self._seat.watch(detections, float(lens.depths(["torso"])[0]), min(time - camera.time, 0.2))
         others = [other.centre for other in self._watching(time) if other is not camera]
-        return camera.observe(detections, lens, time, self.imus, lens.parallax(others) if others else None)
+        limb, calm = self.imus.direction(self.setup.side), self.imus.calm_joints(self.hypotheses)
+        return camera.observe(detections, lens, time, limb, calm, lens.parallax(others) if others else None)
 
     def _has_keypoints(self) -> bool:
         return any("keypoints" in camera.records for camera in self.cameras.values())

@@ -31,8 +31,8 @@ TRUNK_ENDS = [["l_shoulder", "r_shoulder"], ["l_hip", "r_hip"]]
 FIRST_BIAS, FIRST_TILT = 0.3, 0.05
 """Of an uncalibrated IMU, whose orientation filter may only just have started."""
 KNOWN_ROLL = 0.5
-CALM = 2.0
-"""m/s² up to which an accelerometer follows a limb better than a detector does."""
+CALM, CALM_HEADING = 2.0, 0.2
+"""The m/s², and the doubt of its heading in radians, up to which an IMU follows a limb better than a detector does."""
 
 
 class ForwardAxis(NamedTuple):
@@ -120,14 +120,17 @@ class Imus:
             for segment, reading in self.readings.items()
         }
 
-    def calm_joints(self) -> dict[str, float]:
+    def calm_joints(self, hypotheses: Hypotheses) -> dict[str, float]:
         """Those of each limb whose far end an accelerometer follows, with 1 in a slow exercise and 0 in a throw."""
-        return {
-            joint: math.exp(-((self._activities[limb.segments[1]].peak / CALM) ** 2))
-            for limb in self._model.limbs
-            if (reading := self.readings.get(limb.segments[1])) and reading.is_oriented and reading.has_acceleration
-            for joint in limb.joints[1:]
-        }
+        found: dict[str, float] = {}
+        for limb in self._model.limbs:
+            reading = self.readings.get(segment := limb.segments[1])
+            if reading and reading.is_oriented and reading.has_acceleration:
+                # Until the heading is known, it is the keypoints that must show it.
+                heading = float(orientation.heading_deviations(hypotheses, [self.worn[segment]])[0, 0])
+                calm = math.exp(-((self._activities[segment].peak / CALM) ** 2) - (heading / CALM_HEADING) ** 4)
+                found |= dict.fromkeys(limb.joints[1:], calm)
+        return found
 
     @property
     def oriented_segments(self) -> set[str]:

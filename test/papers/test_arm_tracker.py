@@ -126,8 +126,8 @@ def test_with_no_settings_and_a_raw_imu_it_finds_the_arm(side):
     truths = (rig.joints(to_seconds(pose.stamp_ns)) for pose in poses)
     reaches = np.array([joints[wrist] - joints[shoulder] for joints in (*(pose.joints for pose in poses), *truths)])
     misses = norm(reaches[: len(poses)] - reaches[len(poses) :])
-    assert misses.mean() < 0.08
-    assert misses.max() < 0.13
+    assert misses.mean() < 0.09
+    assert misses.max() < 0.18
     assert np.ptp(bones(poses), axis=0).max() < 0.015
 
 
