@@ -28,6 +28,8 @@ SETTLING = 1.0
 """Seconds in which a tracker may still be moving toward the person."""
 LONGEST_UNSEEN = 3.0
 STILL_LEANING = 0.8
+LEANING_FOR = 0.5
+"""Seconds before a warning, since a detector's errors look like a brief lean."""
 ONE_CAMERA = 9.0
 """A variance that is so many times the next lies along the line of sight of a single camera."""
 CLEARLY_FARTHER = math.radians(10)
@@ -169,6 +171,7 @@ class Coach:
         self._shown = self._sides[0]
         self._found_ns: int | None = None
         self._upright: Array | None = None
+        self._leant_ns: int | None = None
 
     def comment(self, pose: Pose) -> Feedback:
         """A repetition during which the person was lost is not counted."""
@@ -195,7 +198,7 @@ class Coach:
             angle=angle,
             is_on_target=angle is not None and exercise.reaches(angle),
             lean=lean,
-            is_leaning=lean is not None and lean > exercise.lean_limit * (STILL_LEANING if said.is_leaning else 1),
+            is_leaning=self._is_leaning(lean, exercise.lean_limit, pose),
         )
         return self._feedback
 
@@ -207,6 +210,13 @@ class Coach:
         peaks = [peak, other.counter.peak] if rise >= TAKING_PART * (peak - low) else [peak]
         other.count_anew()
         return peaks
+
+    def _is_leaning(self, lean: float | None, limit: float, pose: Pose) -> bool:
+        if lean is None or lean <= limit * (1 if self._leant_ns is None else STILL_LEANING):
+            self._leant_ns = None
+            return False
+        self._leant_ns = pose.stamp_ns if self._leant_ns is None else self._leant_ns
+        return to_seconds(pose.stamp_ns - self._leant_ns) >= LEANING_FOR
 
     def _lean(self, pose: Pose) -> float | None:
         spine = clinical.spine(pose.joints)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import IO, TYPE_CHECKING
 
 from motion_tracking.body.skeleton import LIMBS, Limb
@@ -69,9 +70,12 @@ def _setup(values: Values) -> Setup:
 def _body(values: Values) -> Tracker:
     from motion_tracking.tracking.tracker import BodyTracker
 
-    model = read_model(path) if (path := ActivitySettings.from_values(values).model) else None
-    activities = model if model and model.activities else None
-    return BodyTracker(replace(_setup(values), calibrates=True, activities=activities))
+    setup = replace(_setup(values), calibrates=True)
+    if (path := ActivitySettings.from_values(values).model) and (model := read_model(path)).activities:
+        from motion_tracking.tracking.learnt_poses import LearntPoses
+
+        setup = replace(setup, learnt_poses=partial(LearntPoses, model, setup.straps, setup.seed))
+    return BodyTracker(setup)
 
 
 def _full_body(values: Values) -> Tracker:

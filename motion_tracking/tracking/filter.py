@@ -26,7 +26,6 @@ from motion_tracking.measurements.self_calibration import SelfCalibration
 from motion_tracking.tracking import search, start
 from motion_tracking.tracking.cameras import CameraCues
 from motion_tracking.tracking.imus import Imus
-from motion_tracking.tracking.learnt_poses import LearntPoses
 from motion_tracking.tracking.motion import Motion
 from motion_tracking.tracking.readings import Reading
 from motion_tracking.tracking.setup import Setup
@@ -60,7 +59,7 @@ class BodyFilter:
         self._floor: FloorModel | None = None
         self._seat: SeatModel | None = None
         self.imus, self.cameras = Imus(self._layout, model, setup), dict[int, CameraCues]()
-        self._learnt = setup.activities and LearntPoses(setup.activities, setup.straps, setup.seed)
+        self._learnt = setup.learnt_poses() if setup.learnt_poses else None
         self.hypotheses, self.elapsed = Hypotheses.of_prior(self._layout, 0), USUAL_STEP
         self.observations: Sequence[Observation] = ()
         self.seen = frozenset[str]()

@@ -1,14 +1,19 @@
 """All that a preset tells the tracker."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from motion_tracking.body.skeleton import LIMBS, Limb
 from motion_tracking.body.straps import Strap
 from motion_tracking.measurements.seat import Seat
 from motion_tracking.measurements.settings import NoiseSettings
-from motion_tracking.papers.activity.model import ActivityModel
 from motion_tracking.tracking.settings import PersonSettings
+
+if TYPE_CHECKING:
+    from motion_tracking.tracking.learnt_poses import LearntPoses
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class Setup:
     adapts_shape: bool = True
     calibrates: bool = False
     """It estimates the tilt of a camera that nothing places, and puts the origin on the floor."""
-    activities: ActivityModel | None = None
-    """Their poses are a prior while no camera sees the person."""
+    learnt_poses: Callable[[], LearntPoses] | None = None
+    """Makes a prior for while no camera sees the person."""
     smooths: bool = False
     """The filter keeps what a smoother needs."""

@@ -46,6 +46,10 @@ def test_a_repetition_in_which_the_arm_was_lost_is_not_counted():
     assert comments(FLEXION, lost=(2.8, 3.0))[-1].repetitions == 2
 
 
+def test_a_brief_lean_is_not_warned_of():
+    assert not any(item.is_leaning for item in comments(FLEXION, np.where((T > 3) & (T < 3.4), 0.1, 0.01)))
+
+
 def test_the_leaning_warning_does_not_flicker_at_its_limit():
     said = comments(FLEXION, np.where((T > 3) & (T < 6), 0.05 + 0.005 * np.cos(20 * T), 0.01))
     assert np.count_nonzero(np.diff([item.is_leaning for item in said])) == 2
@@ -106,7 +110,7 @@ def test_the_last_rise_from_a_chair_counts_and_only_a_sideways_lean_warns(posed)
     leans = {"trunk_lean": 40 * (T < 5), "trunk_side_lean": 15 * (T > 10)}
     said = whole_body("sit_to_stand", posed(T, l_knee_flexion=knees, r_knee_flexion=knees, **leans))
     assert (said[-1].repetitions, said[-1].reached) == (2, 2)
-    assert [item.is_leaning for item in said] == list(T > 10)
+    assert [item.is_leaning for item in said] == list(T > 10.51)
 
 
 def test_a_tracker_without_legs_refuses_their_exercise_and_a_whole_body_needs_one():

@@ -8,7 +8,7 @@ import numpy as np
 
 from motion_tracking.body.straps import Strap, limb_rotation
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.geometry import AXES, axis_vector
+from motion_tracking.core.geometry import AXES, axis_vector, rotation_of
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.segments import FOREARM, SEGMENTS, TRUNK, UPPER_ARM
 from motion_tracking.papers.arm.settings import ArmSettings
@@ -56,11 +56,9 @@ def straps_of(values: Mapping[str, object]) -> dict[str, Strap]:
 
 
 def _strap(segment: str, given: StrapSettings, arm: ArmSettings) -> Strap:
-    from scipy.spatial.transform import Rotation
-
     heading = arm.imu_heading if given.heading is None and segment == arm.imu_segment else given.heading
     if given.rotation:
-        return Strap(Rotation.from_quat(given.rotation).as_matrix(), True, heading)
+        return Strap(rotation_of(np.array(given.rotation)), True, heading)
     if segment != TRUNK:
         return Strap(limb_rotation(axis_vector(given.axis or arm.imu_axis), arm.sign), False, heading, knows_roll=False)
     # Only its forward axis is used: upright is how the trunk is first seen.
