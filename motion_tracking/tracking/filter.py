@@ -34,7 +34,7 @@ ITERATIONS, FIRST_ITERATIONS = 3, 12
 TEMPERING = 0.3
 """The model's errors persist from step to step, so the likelihood overstates what each step proves."""
 MOST_HYPOTHESES = 3
-HOPELESS, CHALLENGER_HANDICAP, FACING_HANDICAP = 8.0, 2.0, 1.0
+HOPELESS, REPLACEABLE, CHALLENGER_HANDICAP, FACING_HANDICAP = 8.0, 2.5, 2.0, 1.0
 """Of log weight."""
 SAME_PLACE, SAME_HEADING = 0.04, 0.1
 """Hypotheses have met when their joints are within these metres, and their headings within these radians."""
@@ -45,6 +45,8 @@ CHALLENGE_PERIOD = 0.24
 """Seconds in which each limb has its turn."""
 WATCHING = 0.3
 """Seconds for which a camera's sight of the person counts."""
+MOST_STRETCH, MOST_SWING = 5.0, 0.45
+"""Standard deviations of a bone's share of the body, and radians of a strap against its bone."""
 LOWEST_CAMERA = 0.3
 """A camera nearer than this to z = 0 is no sign that the floor is there."""
 
@@ -126,6 +128,16 @@ class BodyFilter:
 
     def bodies(self, count: int | None = None, *, differentiate: bool = False) -> Bodies:
         return Bodies(self.model, self.hypotheses.means[:count].copy(), self.elapsed, differentiate=differentiate)
+
+    @property
+    def is_strained(self) -> bool:
+        """A wrong pose lives by stretching bones and bending straps, which would take minutes to come back."""
+        state, known = self.hypotheses.means[0], self.setup.person.known
+        bones = list({segment[2:] for limb in self.model.limbs for segment in limb.segments} - known.keys())
+        columns = self.model.columns(*bones) if bones else np.zeros(0, int)
+        stretches = np.abs(state[columns] - self._layout.means[columns]) - MOST_STRETCH * self._layout.deviations[columns]
+        swings = [norm(state[imu.swing]) for imu in self.imus.worn.values() if imu.segment in BONES]
+        return bool(self.cameras and ((stretches > 1e-6).any() or max(swings, default=0.0) > MOST_SWING))
 
     def as_seen(self, detections: Detections | None) -> Detections | None:
         """With the view as it is estimated, where it was not known."""
@@ -237,7 +249,8 @@ class BodyFilter:
         """Adds a hypothesis that has this limb elsewhere, if the particles find a likely one."""
         gravity, cameras = self.imus.gravity(), self.cameras.values()
         measured = [segment in self.imus.oriented_segments for segment in limb.segments]
-        if len(self.hypotheses) >= MOST_HYPOTHESES or all(measured) or any(camera.cover.is_on for camera in cameras):
+        is_full = len(self.hypotheses) >= MOST_HYPOTHESES and self.hypotheses.log_weights[-1] > -REPLACEABLE
+        if is_full or all(measured) or any(camera.cover.is_on for camera in cameras):
             return
         challenger = self.hypotheses[[0]]
         for keypoints in filter(None, (camera.keypoints for camera in cameras)):
@@ -249,4 +262,5 @@ class BodyFilter:
         if state is not None:
             challenger.means[0], challenger.log_weights = state, challenger.log_weights - CHALLENGER_HANDICAP
             self._motion.loosen(challenger, self.model.angles_of(limb), CHALLENGER_GUESS)
-            self.hypotheses = self.hypotheses.joined(challenger)
+            kept = len(self.hypotheses) - (len(self.hypotheses) >= MOST_HYPOTHESES)
+            self.hypotheses = self.hypotheses[list(range(kept))].joined(challenger)

@@ -157,6 +157,7 @@ class BodyTracker:
                 self._setup, self._must_restart = replace(self._setup, straps={**self._setup.straps, **straps}), True
         showing = [camera for camera in source.cameras.values() if time - camera.shown_at < HIDDEN_AFTER]
         self._must_restart |= bool(showing) and all(camera.is_contradicted for camera in showing)
+        self._must_restart |= source.is_strained
         self._notes.add(source, detections)
 
     def _supported_at(self) -> float:
