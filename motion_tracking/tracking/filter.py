@@ -135,7 +135,9 @@ class BodyFilter:
         state, known = self.hypotheses.means[0], self.setup.person.known
         bones = list({segment[2:] for limb in self.model.limbs for segment in limb.segments} - known.keys())
         columns = self.model.columns(*bones) if bones else np.zeros(0, int)
-        stretches = np.abs(state[columns] - self._layout.means[columns]) - MOST_STRETCH * self._layout.deviations[columns]
+        stretches = (
+            np.abs(state[columns] - self._layout.means[columns]) - MOST_STRETCH * self._layout.deviations[columns]
+        )
         swings = [norm(state[imu.swing]) for imu in self.imus.worn.values() if imu.segment in BONES]
         return bool(self.cameras and ((stretches > 1e-6).any() or max(swings, default=0.0) > MOST_SWING))
 

@@ -121,14 +121,15 @@ class Imus:
         }
 
     def calm_joints(self, hypotheses: Hypotheses) -> dict[str, float]:
-        """Those of each limb whose far end an accelerometer follows, with 1 in a slow exercise and 0 in a throw."""
-        found: dict[str, float] = {}
+        """Those of each limb that IMUs follow better than a detector does, from 1 down to 0 in a throw."""
+        found, oriented = dict[str, float](), self.oriented_segments
         for limb in self._model.limbs:
-            reading = self.readings.get(segment := limb.segments[1])
-            if reading and reading.is_oriented and reading.has_acceleration:
-                # Until the heading is known, it is the keypoints that must show it.
-                heading = float(orientation.heading_deviations(hypotheses, [self.worn[segment]])[0, 0])
-                calm = math.exp(-((self._activities[segment].peak / CALM) ** 2) - (heading / CALM_HEADING) ** 4)
+            upper, lower = limb.segments
+            if lower in oriented and (upper in oriented or self.readings[lower].has_acceleration):
+                # Until the headings are known, it is the keypoints that must show them.
+                imus = [self.worn[segment] for segment in limb.segments if segment in oriented]
+                heading = float(orientation.heading_deviations(hypotheses, imus)[0].max())
+                calm = math.exp(-((self._activities[lower].peak / CALM) ** 2) - (heading / CALM_HEADING) ** 4)
                 found |= dict.fromkeys(limb.joints[1:], calm)
         return found
 

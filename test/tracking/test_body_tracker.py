@@ -243,6 +243,17 @@ def test_a_pose_is_degraded_while_a_seen_joint_is_in_doubt_and_does_not_flicker_
     assert follow(measurements, **{"noise.keypoint_bias": 0.2})[-1].status == Status.DEGRADED
 
 
+def test_a_figure_with_a_stretched_bone_starts_again(rig):
+    tracker, measurements = make_tracker(BODY), recorded(rig)
+    follow(measurements[:15], tracker)
+    strained = tracker.filter
+    strained.hypotheses.means[:, strained.model.columns("forearm")] = 0.45
+    poses = follow(measurements[15:], tracker)
+    assert poses[0].status == Status.DEGRADED
+    assert tracker.filter is not strained
+    assert poses[-1].details["forearm_length"] < 0.32
+
+
 def test_a_figure_of_no_human_size_is_not_called_tracking(rig):
     def shrunk(item):
         feet = item.keypoints.pixels[[8, 11]].mean(axis=0)
