@@ -24,7 +24,7 @@ GAIN_ERROR = (1.0, 1.7, 1.0)
 """Of the velocity as a multiple of the setting, in the acceleration."""
 SLIP = (0.002, 0.001, 0.001)
 """Metres of the sensor against the bone, in the rate of turn."""
-TRAVEL = (0.003, 0.03, 2.0)
+TRAVEL = (0.003, 0.1, 2.0)
 """Metres that a sensor gets, in its recent acceleration: no limb keeps up a speed without one."""
 BIAS_WALK = (0.0, 0.005, 0.005)
 UNORIENTED_NOISE = 5.0

@@ -139,7 +139,7 @@ class BodyFilter:
             np.abs(state[columns] - self._layout.means[columns]) - MOST_STRETCH * self._layout.deviations[columns]
         )
         swings = [norm(state[imu.swing]) for imu in self.imus.worn.values() if imu.segment in BONES]
-        return bool(self.cameras and ((stretches > 1e-6).any() or max(swings, default=0.0) > MOST_SWING))
+        return bool(self._has_keypoints() and ((stretches > 1e-6).any() or max(swings, default=0.0) > MOST_SWING))
 
     def as_seen(self, detections: Detections | None) -> Detections | None:
         """With the view as it is estimated, where it was not known."""

@@ -157,7 +157,10 @@ class BodyTracker:
                 self._setup, self._must_restart = replace(self._setup, straps={**self._setup.straps, **straps}), True
         showing = [camera for camera in source.cameras.values() if time - camera.shown_at < HIDDEN_AFTER]
         self._must_restart |= bool(showing) and all(camera.is_contradicted for camera in showing)
-        self._must_restart |= source.is_strained
+        if source.is_strained and not self._must_restart:
+            # A heading from another day may be the cause.
+            straps = {segment: replace(strap, heading=None) for segment, strap in self._setup.straps.items()}
+            self._setup, self._must_restart = replace(self._setup, straps=straps), True
         self._notes.add(source, detections)
 
     def _supported_at(self) -> float:

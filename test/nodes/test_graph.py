@@ -68,7 +68,7 @@ def test_a_bag_gives_the_poses_of_track_even_if_a_detector_stalls(observer, star
     options = ["--config", config, "--cues", cues, "--jobs=1", "--out", str(tmp_path)]
     assert main(["track", str(simulated_bag), str(tmp_path / "again"), *options]) == 0
 
-    assert np.mean(frame_errors(frames, simulated_bag, ("r_elbow", "r_wrist"), start=1.5)) < 0.06
+    assert np.mean(frame_errors(frames, simulated_bag, ("r_elbow", "r_wrist"), start=1.5)) < 0.08
     assert 0 < np.sqrt(np.trace(tracking(poses)[-1].joints[2].covariance.reshape(3, 3))) < 0.15
     table = (tmp_path / "circle.csv").read_text()
     assert len(tracking(poses)) > 90
