@@ -103,8 +103,11 @@ class CameraCues:
         )
         return self._weighted(self._observations, has_company=has_company) + priors
 
-    def judge(self, estimate: Bodies, *, has_imu: bool) -> frozenset[str]:
-        """Notes how each cue of the last image agrees with the estimate, and returns the joints that were seen."""
+    def judge(self, estimate: Bodies, *, is_felt: bool) -> frozenset[str]:
+        """Notes how each cue of the last image agrees with the estimate, and returns the joints that were seen.
+
+        ``is_felt`` says that an accelerometer could carry the hand on, were it covered.
+        """
         joints, gain = frozenset[str](), -math.expm1(-self._period / AGREEMENT_TIME_CONSTANT)
         agreements = {cue: observation.agreement(estimate) for cue, observation in self._observations.items()}
         for cue, agreement in agreements.items():
@@ -113,7 +116,7 @@ class CameraCues:
             if cue != "depth" and agreement > MAIN_CUE[0] and (record is None or record.trust):
                 joints, self.supported_at = joints | self._observations[cue].joints, self.time
         if self._colour:
-            self.cover.note(has_imu and bool(agreements.get("colour")), self._period)
+            self.cover.note(is_felt and bool(agreements.get("colour")), self._period)
         return joints
 
     @property

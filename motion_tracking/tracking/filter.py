@@ -242,9 +242,9 @@ class BodyFilter:
         self.hypotheses = self.hypotheses[kept]
 
     def _judge(self, detections: Detections | None) -> None:
-        has_imu = self.imus.direction(self.setup.side) is not None
+        is_felt = self.imus.feels(self.setup.side)
         self.seen = (
-            self.cameras[detections.camera].judge(self.bodies(1), has_imu=has_imu) if detections else frozenset()
+            self.cameras[detections.camera].judge(self.bodies(1), is_felt=is_felt) if detections else frozenset()
         )
 
     def _challenge(self, limb: Limb, detections: Detections | None) -> None:

@@ -32,7 +32,7 @@ FIRST_BIAS, FIRST_TILT = 0.3, 0.05
 """Of an uncalibrated IMU, whose orientation filter may only just have started."""
 KNOWN_ROLL = 0.5
 CALM, CALM_HEADING = 2.0, 0.2
-"""The m/s², and the doubt of its heading in radians, up to which an IMU follows a limb better than a detector does."""
+"""The m/s², and the standard deviation of its heading, up to which an IMU follows a limb better than a detector."""
 
 
 class ForwardAxis(NamedTuple):
@@ -165,6 +165,11 @@ class Imus:
             if imu.segment in (f"{side}_forearm", f"{side}_upper_arm"):
                 return np.asarray(step.rotation @ imu.strap.along)
         return None
+
+    def feels(self, side: str) -> bool:
+        """Whether an IMU on that arm gives both its orientation and its acceleration."""
+        arm = self.oriented_segments.intersection(Limb(side, "arm").segments)
+        return any(self.readings[segment].has_acceleration for segment in arm)
 
     def forward_axes(self, hypotheses: Hypotheses) -> dict[str, ForwardAxis]:
         """Of the segments whose IMUs give one. An upper arm's is known once the elbow has been seen to bend."""

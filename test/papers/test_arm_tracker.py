@@ -157,7 +157,7 @@ def test_the_imus_heading_is_found():
     assert np.cos(found - rig.clinic_notes()["arm.imu_heading"]) > np.cos(0.2)
 
 
-def test_a_hidden_hand_is_carried_on_with_growing_doubt():
+def test_a_hidden_hand_is_carried_on_with_a_growing_covariance():
     rig = rig_for()
     poses = follow(tracker_for(rig), measurements(rig, 9, hidden=(6, 8)))
     hidden, after = between(poses, 6.4, 8), between(poses, 8.5)
@@ -165,6 +165,15 @@ def test_a_hidden_hand_is_carried_on_with_growing_doubt():
     assert errors(rig, after).mean() < 0.035
     assert [{pose.status for pose in part} for part in (hidden, after)] == [{Status.DEGRADED}, {Status.TRACKING}]
     assert hidden[-1].covariances["r_wrist"].trace() > after[0].covariances["r_wrist"].trace()
+
+
+@pytest.mark.parametrize("has_accelerometer", [True, False])
+def test_keypoints_are_set_aside_for_a_covered_hand_only_if_an_accelerometer_carries_it(has_accelerometer):
+    rig, tracker = rig_for(), tracker_for(rig_for())
+    for item in measurements(rig, 4, hidden=(3.5, 4)):
+        is_kept = has_accelerometer or isinstance(item, Detections)
+        tracker.update(item if is_kept else ImuSample(item.stamp_ns, orientation=item.orientation))
+    assert tracker.filter.cameras[0].cover.is_on == has_accelerometer
 
 
 def test_statuses_from_start_to_loss_and_back():
