@@ -62,7 +62,7 @@ def scores(bags: Path, tables: Path, *options: str) -> list[str]:
 def measurements_of(bag: Path, values: dict[str, object]) -> list[Measurement]:
     """What the tracker gets of a bag, so that many runs share one pass of the detectors."""
     feed, found = Feed(values, tree := TransformTree()), []
-    for given in detect_all(open_source(bag, values), values, feed):
+    for given in detect_all(open_source(bag, values), values):
         give(given, feed, tree)
         found += feed.release()
     return [item for item in (*found, *feed.release(flush=True)) if not isinstance(item, Break)]

@@ -150,7 +150,7 @@ def profile_from(events: Iterable[Event], values: Values, on_image: Callable[[st
     tree, own = TransformTree(), for_calibration(values)
     feed = Feed(own, tree)
     calibration = Calibration(values, feed)
-    for found in detect_all(events, own, feed):
+    for found in detect_all(events, own):
         give(found, feed, tree)
         if isinstance(found, Detected):
             on_image("detecting")

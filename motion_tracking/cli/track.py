@@ -47,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: base_link)")
     parser.add_argument("--particles", metavar="N", help="number of particles")
-    parser.add_argument("--best", action="store_true", default=None, help="smooth each pose with what follows it")
+    parser.add_argument(
+        "--best", action="store_true", default=None, help="slow and most exact: more keypoint models, and smoothing"
+    )
     parser.add_argument("--people", metavar="N", help="track up to so many, each with an id (default: 1)")
     parser.add_argument("--seed", metavar="N", help="seed of the filter")
     parser.add_argument("--video", metavar="FILE", help="also write an overlay video; a folder for several")

@@ -18,11 +18,11 @@ _OPTIONS = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "
 
 
 def kernel(function: Function) -> Function:
-    """Compiled at its first call and cached on disk."""
+    """Compiled at its first call and cached on disk. Other threads run meanwhile."""
     # Numba watches only the kernel's own file, but also compiles in the parts and constants that this imports.
     # It names the cache after the function, so after an upgrade of those, a new name keeps the old code out.
     function.__qualname__ += f"_{_digest_of_imports(function.__module__)}"
-    return cast(Function, njit(cache=True, **_OPTIONS)(function))
+    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
 def kernel_part(function: Function) -> Function:

@@ -27,7 +27,7 @@ class TrackerSettings(Settings):
         bounds=(100, 100_000),
     )
     best: bool = parameter(
-        False, "Offline, with `refined` or `fused`: smooth each pose with what follows it. `--best` sets this."
+        False, "Offline: use `keypoints.ensemble`, and with `refined` or `fused` smooth each pose. `--best` sets this."
     )
     people: int = parameter(1, "How many people are tracked at most. `--people` sets this.", bounds=(1, 20))
     seed: int = parameter(0, "The same seed and data give the same poses.", bounds=(0, 2**32 - 1))

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from motion_tracking.core.errors import InputError
 from motion_tracking.core.geometry import Array, norm
 from motion_tracking.core.measurements import Frame, Keypoints, to_seconds
 from motion_tracking.perception.appearance import appearance_of
 from motion_tracking.perception.blazepose import Face, LandmarkModel, Landmarks, PersonDetector
 from motion_tracking.perception.crop import Crop
+from motion_tracking.perception.ensemble import Ensemble
 from motion_tracking.perception.flow import Flow
+from motion_tracking.perception.networks import find_model
 from motion_tracking.perception.search import Search
 from motion_tracking.perception.settings import KeypointSettings
 from motion_tracking.perception.sides import SteadySides
@@ -47,10 +51,10 @@ class KeypointDetector:
 
     def __init__(self, settings: KeypointSettings, wanted: int = 1, spare: int = 0) -> None:
         self._detector = PersonDetector(settings.models)
-        self._model = LandmarkModel(settings.model, settings.models)
+        self._model = _landmark_model(settings)
         self._min_confidence, self._wanted, self._most = settings.min_confidence, wanted, wanted + spare
         self._followed: list[_Followed] = []
-        self._search, self._longest_gap = Search(), settings.longest_gap
+        self._search, self._longest_gap = Search(), 0.0 if settings.ensemble else settings.longest_gap
         self._image_shape: tuple[int, ...] = ()
         self._put_off: tuple[Frame, dict[_Followed, Landmarks], list[Crop]] | None = None
 
@@ -125,6 +129,18 @@ class KeypointDetector:
         gaps = (norm((seen.pixels - other.pixels)[_HEAD_AND_SHOULDERS]).mean() for other in others)
         is_new = all(gap > SAME_PERSON * crop.size for gap in gaps)
         return seen if is_new and seen.presence >= self._min_confidence else None
+
+
+def _landmark_model(settings: KeypointSettings) -> LandmarkModel | Ensemble:
+    if not settings.ensemble:
+        return LandmarkModel(settings.model, settings.models)
+    partner = "full" if settings.model == "heavy" else "heavy"
+    try:
+        find_model(partner, settings.models)
+    except InputError as error:
+        logging.getLogger(__name__).warning("the keypoints are less exact with one model than with two: %s", error)
+        return Ensemble([settings.model], settings.models)
+    return Ensemble([settings.model, partner], settings.models)
 
 
 def _has_face(seen: Landmarks, face: Face) -> bool:

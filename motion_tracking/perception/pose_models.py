@@ -107,9 +107,9 @@ def main(folder: Path) -> int:
         print(error, file=sys.stderr)
         return 2
     try:
-        fetch(("lite",), folder)
+        fetch(("lite", "heavy"), folder)
     except FetchError as error:
-        print(f"the lite model was left out: {error}", file=sys.stderr)
+        print(f"the lite and heavy models were left out: {error}", file=sys.stderr)
     return 0
 
 

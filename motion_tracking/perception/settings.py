@@ -40,4 +40,9 @@ class KeypointSettings(Settings):
     model: str = parameter(
         "full", "The size of BlazePose's landmark model; `heavy` takes over three times as long.", choices=SIZES
     )
+    ensemble: bool = parameter(
+        False,
+        "Average `model` and `heavy` on every image and its mirror image, at about 6 images a second. "
+        "Offline, `tracker.best` turns it on.",
+    )
     models: str | None = parameter(None, "The folder of the model files, in place of the installed ones.", path=True)

@@ -26,6 +26,7 @@ class Detected(NamedTuple):
     frame: Frame | None
     """None if it is damaged."""
     problem: str | None = None
+    right_frame_id: str | None = None
 
 
 class Detectors:
@@ -50,7 +51,8 @@ class Detectors:
         found, problem = self._found(frames)
         if problem:
             found = [blank for name in self._detectors for blank in nothing_seen(name, first.stamp_ns)]
-        return Detected(found, first.frame_id, first.camera, first if isinstance(first, Frame) else None, problem)
+        frame, right_frame_id = first if isinstance(first, Frame) else None, frames[1].frame_id if frames[1:] else None
+        return Detected(found, first.frame_id, first.camera, frame, problem, right_frame_id)
 
     def catch_up(self) -> None:
         """For the time between two images."""

@@ -11,17 +11,19 @@ from motion_tracking.core.transform_tree import TransformTree
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.depth import DamagedDepth
 from motion_tracking.runtime.detection import Detected, Detectors
-from motion_tracking.runtime.feed import Fault, Feed
+from motion_tracking.runtime.feed import Fault, Feed, viewpoints_for
 from motion_tracking.runtime.keypoint_source import GivenKeypoints
 from motion_tracking.runtime.parts import detectors_for, nothing_seen
 from motion_tracking.runtime.sources import DamagedImage, Event, Links
+from motion_tracking.tracking.rigs import rig_of
 
 FeedInput: TypeAlias = ImuSample | Links | Camera | Detected | DepthImage | DamagedDepth | Fault
 
 
-def detect_all(events: Iterable[Event], values: Values, feed: Feed) -> Iterator[FeedInput]:
-    """Stereo detectors take the cameras from ``feed``, so each result must be given to it before the next."""
-    names, pair = detectors_for(values), feed.viewpoints if feed.rig.is_paired else None
+def detect_all(events: Iterable[Event], values: Values) -> Iterator[FeedInput]:
+    """A pair's detectors keep their own calibrations and TF, as their nodes do, so they may run ahead of the feed."""
+    names, tree = detectors_for(values), TransformTree()
+    pair = viewpoints_for(values, tree) if rig_of(values).is_paired else None
     detectors: dict[int, Detectors] = {}
     with ExitStack() as stack:
         for event in events:
@@ -32,6 +34,10 @@ def detect_all(events: Iterable[Event], values: Values, feed: Feed) -> Iterator[
                 yield Detected([event.keypoints, *blanks], event.frame_id, event.camera, None)
                 continue
             if not isinstance(event, Frame | DamagedImage):
+                if pair and isinstance(event, Camera):
+                    pair.set_camera(event.index, event)
+                elif pair and isinstance(event, Links):
+                    _add_links(event, tree)
                 yield event
                 continue
             if (owner := 0 if pair else event.camera) not in detectors:
@@ -48,13 +54,19 @@ def give(item: FeedInput, feed: Feed, tree: TransformTree) -> None:
     elif isinstance(item, DepthImage | DamagedDepth):
         feed.add_depth(item)
     elif isinstance(item, Links):
-        for link in item.links:
-            tree.add(link, static=item.static)
+        _add_links(item, tree)
     elif isinstance(item, Fault):
         feed.faults[item] += 1
     else:
+        if item.right_frame_id is not None:
+            feed.viewpoints.frames[1] = item.right_frame_id
         for detection in item.detections:
             feed.add_detection(detection, item.frame_id, item.camera)
+
+
+def _add_links(links: Links, tree: TransformTree) -> None:
+    for link in links.links:
+        tree.add(link, static=links.static)
 
 
 def _detect(image: Frame | DamagedImage, detectors: Detectors) -> Iterator[FeedInput]:

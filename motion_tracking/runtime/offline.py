@@ -79,12 +79,11 @@ class OfflineRun:
             yield from self._track(inputs)
 
     def _detected(self, events: Iterable[Event], stack: ExitStack) -> Iterator[FeedInput]:
-        feed = self.fusion.feed
+        values = {"keypoints.ensemble": TrackerSettings.from_values(self._values).best, **self._values}
         if not (isinstance(events, Source) and events.cameras):
-            return detect_all(events, self._values, feed)
-        inputs = detect_all(stack.enter_context(read_ahead(events, Frame)), self._values, feed)
-        # A pair's detectors go by the feed's cameras, so only the decoding can run ahead.
-        return inputs if feed.rig.is_paired else stack.enter_context(read_ahead(inputs, Detected))
+            return detect_all(events, values)
+        inputs = detect_all(stack.enter_context(read_ahead(events, Frame)), values)
+        return stack.enter_context(read_ahead(inputs, Detected))
 
     def warnings(self) -> Iterator[str]:
         """What the user should know about the run so far."""

@@ -1,5 +1,7 @@
 """The real networks, on simulated people whose joints are known."""
 
+import shutil
+from dataclasses import replace
 from itertools import islice
 
 import cv2
@@ -12,11 +14,14 @@ from motion_tracking.io.video import read_video
 from motion_tracking.perception.appearance import appearance_of, difference
 from motion_tracking.perception.blazepose import LandmarkModel
 from motion_tracking.perception.crop import Crop
+from motion_tracking.perception.ensemble import LEGS, Ensemble, mirrored_look, with_sides_of
 from motion_tracking.perception.flow import Flow
 from motion_tracking.perception.keypoints import LANDMARKS, KeypointDetector, keypoints_of
+from motion_tracking.perception.networks import find_model
 from motion_tracking.perception.search import Search
 from motion_tracking.perception.settings import KeypointSettings
 from motion_tracking.perception.sides import OTHER_SIDE, SteadySides, turned_round
+from motion_tracking.runtime.offline import OfflineRun
 from motion_tracking.simulation.arm_rig import ArmRig
 from motion_tracking.simulation.settings import SimulationSettings
 from motion_tracking.tracking.people.association import ALIKE
@@ -53,6 +58,41 @@ def seen(patient):
 def pair(patient):
     other, pixels = scene(4)
     return np.hstack([patient[0][:, 80:560], other[:, 80:560]]), [patient[1] - (80, 0), np.add(pixels, (400, 0))]
+
+
+def test_a_look_at_the_mirror_image_is_brought_back(patient, seen):
+    mirrored = mirrored_look(LandmarkModel("full", None), patient[0], seen.crop)
+    assert norm(mirrored.pixels[ROWS] - patient[1]).max() < NEAR
+    assert norm(mirrored.positions - seen.positions)[ROWS].mean() < 0.15
+
+
+@pytest.mark.parametrize("crossed", ["nothing", "legs", "all"])
+def test_an_ensembles_looks_agree_on_left_and_right(seen, crossed):
+    rows = np.where(LEGS, OTHER_SIDE, np.arange(len(LEGS)))
+    legs = replace(seen, pixels=seen.pixels[rows], positions=seen.positions[rows])
+    other = with_sides_of(seen, {"nothing": seen, "legs": legs, "all": turned_round(seen)}[crossed])
+    assert np.array_equal(other.pixels, seen.pixels)
+    assert np.array_equal(other.positions, seen.positions)
+
+
+def test_an_ensemble_without_its_second_model_says_so_and_goes_on(patient, seen, tmp_path, caplog):
+    for name in ("detector", "full"):
+        shutil.copy(find_model(name, None), tmp_path)
+    (found,) = KeypointDetector(KeypointSettings(ensemble=True, models=str(tmp_path))).people(Frame(0, patient[0]))
+    assert "motion-tracking models heavy" in caplog.text
+    assert norm(found.pixels[ROWS] - patient[1]).max() < NEAR
+    assert norm(found.pixels - seen.pixels)[ROWS].max() > 0.1
+
+
+@pytest.mark.parametrize(
+    ("values", "is_ensemble"),
+    [({}, False), ({"tracker.best": True}, True), ({"tracker.best": True, "keypoints.ensemble": False}, False)],
+)
+def test_best_takes_the_ensemble_unless_told_not_to(values, is_ensemble, patient, monkeypatch):
+    looks, look = [], Ensemble.look
+    monkeypatch.setattr(Ensemble, "look", lambda *arguments: looks.append(1) or look(*arguments))
+    list(OfflineRun({"tracker.name": "body"} | values).poses([Frame(0, patient[0])]))
+    assert bool(looks) == is_ensemble
 
 
 @pytest.mark.parametrize("tone", [1, 6])

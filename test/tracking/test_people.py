@@ -16,6 +16,9 @@ from motion_tracking.core.transform_tree import Link, TransformTree
 from motion_tracking.graphs.rigs import make_rig
 from motion_tracking.runtime.feed import Break, Feed
 from motion_tracking.runtime.fusion import Fusion
+from motion_tracking.runtime.keypoint_source import GivenKeypoints
+from motion_tracking.runtime.offline import OfflineRun
+from motion_tracking.runtime.sources import Links
 from motion_tracking.simulation.keypoints import SimulatedDetector
 
 BODY = {"tracker.name": "body", "tracker.particles": 100}
@@ -138,6 +141,22 @@ def test_each_person_gets_poses_and_a_last_one_that_says_lost():
     assert set(poses) == {None, 1, 2}
     assert [pose.status for pose in gone].index(Status.LOST) == len(gone) - 1
     assert norm(stayed[-1].joints["body"] - rig.people(2.4)[2]["body"]) < 0.3
+
+
+def test_best_smooths_each_of_several_people():
+    rig = scene("stand")
+    events = [rig.view.camera, Links([Link(0, "base_link", "camera", rig.view.world_from_camera)], static=True)]
+    events += [GivenKeypoints(keypoints, "camera", 0) for _, keypoints in seen(rig, np.arange(0, 1.5, 0.1))]
+    causal, smoothed = (
+        [pose for pose in OfflineRun(BODY | {"tracker.people": 2, "tracker.best": on}).poses(events) if pose.joints]
+        for on in (False, True)
+    )
+    assert [(pose.stamp_ns, pose.id) for pose in smoothed] == [(pose.stamp_ns, pose.id) for pose in causal]
+    for person in (1, 2):
+        shifts = [
+            norm(a.joints["body"] - b.joints["body"]) for a, b in zip(causal, smoothed, strict=True) if a.id == person
+        ]
+        assert 1e-3 < max(shifts) < 0.3
 
 
 def test_several_people_need_keypoints():

@@ -103,5 +103,5 @@ def _survey(path: Path, values: Values, seconds: float) -> tuple[Offset | None, 
 
     with closing(open_source(path, values)) as source:
         survey = Survey(values, source)
-        offset, _ = survey.of(detect_all(takewhile(is_early, source), values, survey.feed))
+        offset, _ = survey.of(detect_all(takewhile(is_early, source), values))
     return offset, survey.feed.inspector.problems()
