@@ -29,7 +29,7 @@ class Coordinate(NamedTuple):
     low: float
     high: float
     agility: float
-    """How its rate wanders in a person who keeps still, per root second."""
+    """The process noise of its rate in a person who keeps still, per root second."""
 
 
 class Slack(NamedTuple):

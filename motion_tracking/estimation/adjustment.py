@@ -40,13 +40,13 @@ def adjust(
 
     cost, damping = total(own, shared), 0.01
     for _ in range(MOST_ROUNDS):
-        errors, doubts = residuals(own, shared), prior(shared)
+        errors, prior_errors = residuals(own, shared), prior(shared)
         trust = np.sqrt(weights[:, None] / (1 + (errors / OUTLYING) ** 2))
         by_own = np.stack([residuals(own + step, shared) - errors for step in STEP * np.eye(own.shape[1])], axis=2)
         steps = STEP * np.eye(len(shared))
         by_shared = np.stack([residuals(own, shared + step) - errors for step in steps], axis=2)
-        by_own, by_shared = (slopes * trust[..., None] / STEP for slopes in (by_own, by_shared))
-        by_prior = np.stack([prior(shared + step) - doubts for step in steps], axis=1) / STEP
+        by_own, by_shared = (jacobian * trust[..., None] / STEP for jacobian in (by_own, by_shared))
+        by_prior = np.stack([prior(shared + step) - prior_errors for step in steps], axis=1) / STEP
 
         right = np.concatenate([by_shared, (trust * errors)[..., None]], axis=2)
         inner = by_own.swapaxes(1, 2) @ by_own
@@ -54,7 +54,7 @@ def adjust(
         answers = np.linalg.solve(inner, by_own.swapaxes(1, 2) @ right)
         reduced = np.einsum("nmi,nmj->ij", by_shared, right - by_own @ answers)
         information = reduced[:, :-1] + by_prior.T @ by_prior
-        change = -np.linalg.solve(information, reduced[:, -1] + by_prior.T @ doubts)
+        change = -np.linalg.solve(information, reduced[:, -1] + by_prior.T @ prior_errors)
         moved = own - answers @ np.append(change, 1)
         # A snapshot that overshoots stays where it was, and does not hold up the others.
         moved = np.where((costs(moved, shared + change) < costs(own, shared + change))[:, None], moved, own)

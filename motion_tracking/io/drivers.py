@@ -49,7 +49,7 @@ def depth_topic(colour: str, candidates: Iterable[str], other_cameras: Iterable[
         topic
         for topic in candidates
         if not _NOT_DISTANCES.search(topic.lower())
-        and all(shared(topic, colour) > shared(topic, rival) for rival in others)
+        and all(shared(topic, colour) > shared(topic, other) for other in others)
     ]
     return min(own, key=lambda topic: (-shared(topic, colour), not is_aligned(topic), len(topic), topic), default=None)
 

@@ -43,11 +43,11 @@ class DepthGuess:
         return [column for (_, far), (column,) in zip(self._spans, self._biases, strict=True) if far in joints]
 
     def observe(
-        self, names: list[str], positions: Array, sight: Array, ahead: Array, doubts: Mapping[str, float]
+        self, names: list[str], positions: Array, sight: Array, ahead: Array, extra_jitters: Mapping[str, float]
     ) -> Callable[[Bodies, Jet], Residual] | None:
         """A function of the bodies and their landmarks of these ``names``, whose guessed ``positions`` are given.
 
-        ``ahead`` is where the trunk faces, and ``doubts`` the times of its jitter that are added for a bone's far end.
+        ``ahead`` is where the trunk faces. ``extra_jitters`` go by a bone's far end, as multiples of the usual one.
         """
         if not (used := [index for index, (near, far) in enumerate(self._spans) if near in names and far in names]):
             return None
@@ -57,7 +57,7 @@ class DepthGuess:
             spans[row, names.index(near)], spans[row, names.index(far)] = -1.0, 1.0
         guesses, shares, biases = unit(spans @ positions), self._shares[used], self._biases[used]
         measured = guesses[:, 2:] - self._aheads[used] * (ahead @ sight)
-        deviations = JITTER * np.array([[1 + doubts[self._spans[index][1]]] for index in used])
+        deviations = JITTER * np.array([[1 + extra_jitters[self._spans[index][1]]] for index in used])
 
         def residual(bodies: Bodies, points: Jet) -> Residual:
             depths = points.combined(spans).normalised().transformed(sight[None]) * shares

@@ -97,8 +97,10 @@ class KeypointModel:
         guess, positions = None, keypoints.positions
         if with_depth and positions is not None and np.isfinite(positions).all() and not (may_swap and self.is_swapped):
             sight = _line_of_sight(lens.view, measured)
-            doubts = {name: HIDDEN_DEPTH * covered.get(name, 0.0) + CALM_DEPTH * calm.get(name, 0.0) for name in names}
-            guess = self._depth_guess.observe(names, positions[list(rows.values())], sight, ahead, doubts)
+            extra_jitters = {
+                name: HIDDEN_DEPTH * covered.get(name, 0.0) + CALM_DEPTH * calm.get(name, 0.0) for name in names
+            }
+            guess = self._depth_guess.observe(names, positions[list(rows.values())], sight, ahead, extra_jitters)
 
         def residuals(bodies: Bodies) -> list[Residual]:
             points = lens.points(bodies, names)

@@ -23,7 +23,7 @@ from motion_tracking.simulation.renderer import PersonRenderer
 from motion_tracking.simulation.robot import RobotSettings, odom_from_base
 from motion_tracking.simulation.scenery import Scenery
 from motion_tracking.simulation.settings import SimulationSettings
-from motion_tracking.simulation.signals import DAY, Wander, random_stream
+from motion_tracking.simulation.signals import DAY, SmoothNoise, random_stream
 from motion_tracking.simulation.staging import whole_body_stage
 from motion_tracking.simulation.timeline import Timeline
 from motion_tracking.simulation.webcam import ImageSensor
@@ -83,7 +83,7 @@ class BodyRig:
         random = random_stream(settings.seed, "lamp")
         self._lamp, self._daylight = (
             turn("z", random.uniform(-1, 1)) @ [0.35, 0, -1],
-            Wander(random, [0.04, 0.03], 40.0),
+            SmoothNoise(random, [0.04, 0.03], 40.0),
         )
 
     def odom_from_base(self, t: float) -> Transform:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from motion_tracking.core.geometry import Array
-from motion_tracking.simulation.signals import DAY, Wander, eased_clock, minimum_jerk, random_stream
+from motion_tracking.simulation.signals import DAY, SmoothNoise, eased_clock, minimum_jerk, random_stream
 
 Exercise = Callable[[Array], Array]
 """From (n,) times to (n, 6) rows."""
@@ -25,12 +25,12 @@ _VARIANTS = 240
 
 
 class _Rhythm:
-    """Counts repetitions, from rest, at a pace that wanders by about a tenth."""
+    """Counts repetitions, from rest, at a pace that varies by about a tenth."""
 
     def __init__(self, random: np.random.Generator, seconds: float):
         per_day = _VARIANTS * round(DAY / (seconds * random.uniform(0.9, 1.1)) / _VARIANTS)
         self._rate = per_day / DAY
-        self._lead = Wander(random, 0.045, 4 * seconds)
+        self._lead = SmoothNoise(random, 0.045, 4 * seconds)
 
     def __call__(self, times: Array) -> Array:
         clock = eased_clock(times, _STILL_SECONDS, _RAMP_SECONDS)
@@ -41,7 +41,7 @@ def circle(seed: int) -> Exercise:
     """The hand follows a circle drawn on the table, never quite on the line."""
     random = random_stream(seed, "circle")
     rhythm = _Rhythm(random, 3.5)
-    straying = Wander(random, [0.006, 0.006, 0.002, 0.1, 0.04, 0.05], 5.0)
+    straying = SmoothNoise(random, [0.006, 0.006, 0.002, 0.1, 0.04, 0.05], 5.0)
 
     def rows(times: Array) -> Array:
         turns = rhythm(times)

@@ -5,7 +5,7 @@ import numpy as np
 from motion_tracking.core.geometry import Array, turn, unit
 from motion_tracking.simulation.physique import Physique
 from motion_tracking.simulation.posture import LEFTWARD, Posture, across, arm_segments, rotate
-from motion_tracking.simulation.signals import DAY, Wander, random_stream
+from motion_tracking.simulation.signals import DAY, SmoothNoise, random_stream
 
 # Elevation of the upper arm, its plane (0 is to the side), the elbow's flexion, and the forearm's turn from upright.
 _USUAL_ANGLES = np.array([0.75, 0.55, 1.35, 0.35])
@@ -21,11 +21,11 @@ class Gestures:
         self.physique = Physique.from_seed(seed)
         self.scale = self.physique.scale
         random = random_stream(seed, "gestures")
-        self._arms = {side: Wander(random, _ANGLE_SPREADS, 4.0) for side in LEFTWARD}
-        self._hands = Wander(random, [0.3, 0.15, 0.08], 5.0)
-        self._steps = Wander(random, [0.05, 0.07, 0.0], 9.0)
-        self._lean = Wander(random, [0.03, 0.05, 0.15], 7.0)
-        self._gaze = Wander(random, [0.03, 0.05, 0.08], 6.0)
+        self._arms = {side: SmoothNoise(random, _ANGLE_SPREADS, 4.0) for side in LEFTWARD}
+        self._hands = SmoothNoise(random, [0.3, 0.15, 0.08], 5.0)
+        self._steps = SmoothNoise(random, [0.05, 0.07, 0.0], 9.0)
+        self._lean = SmoothNoise(random, [0.03, 0.05, 0.15], 7.0)
+        self._gaze = SmoothNoise(random, [0.03, 0.05, 0.08], 6.0)
 
     def postures(self, times: Array) -> Posture:
         body = self.physique

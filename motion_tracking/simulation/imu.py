@@ -9,7 +9,7 @@ from motion_tracking.core.geometry import STANDARD_GRAVITY, Array, Transform, tu
 from motion_tracking.core.measurements import ImuSample, to_ns
 from motion_tracking.simulation.posture import LEFTWARD, rotate
 from motion_tracking.simulation.settings import SimulationSettings
-from motion_tracking.simulation.signals import DAY, Wander, random_stream
+from motion_tracking.simulation.signals import DAY, SmoothNoise, random_stream
 from motion_tracking.simulation.timeline import GRID_RATE, Timeline
 
 # Levels of the MT9 and first MTi class. Pairs are for the accelerometer (m/s²) and the gyroscope (rad/s).
@@ -18,7 +18,7 @@ BIAS = (0.02, np.radians(0.3))
 BIAS_DRIFT = (0.01, np.radians(0.05))
 GAIN_ERROR = 0.003
 TILT_ERROR = np.radians(0.5)
-HEADING_WANDER = np.radians(2.0)
+HEADING_DRIFT = np.radians(2.0)
 ORIENTATION_NOISE = np.radians(0.05)
 MOUNTING_ERROR = np.radians(2.5)
 
@@ -70,9 +70,9 @@ class StrappedImu:
         self._segment_from_sensor = mount.segment_from_sensor.rotation @ askew
         self._gain = 1 + level * random.normal(0, GAIN_ERROR, 6)
         self._bias = level * random.normal(0, np.repeat(BIAS, 3))
-        self._drift = Wander(random, level * np.repeat(BIAS_DRIFT, 3), 200.0)
-        self._tilt = Wander(random, [level * TILT_ERROR / np.sqrt(2)] * 2, 12.0)
-        self._heading_wander = Wander(random, level * HEADING_WANDER, 150.0)
+        self._drift = SmoothNoise(random, level * np.repeat(BIAS_DRIFT, 3), 200.0)
+        self._tilt = SmoothNoise(random, [level * TILT_ERROR / np.sqrt(2)] * 2, 12.0)
+        self._heading_drift = SmoothNoise(random, level * HEADING_DRIFT, 150.0)
         white = np.repeat(NOISE_DENSITY, 3) * np.sqrt(settings.imu_rate / 2)
         self._noise = level * np.append(white, [ORIENTATION_NOISE] * 3)
         self._reference_from_world = Rotation.from_matrix(turn("z", -self.heading))
@@ -88,7 +88,7 @@ class StrappedImu:
         readings = self._gain * ideal[:6] + self._bias + self._drift(t % DAY) + noise[:6]
         orientation = None
         if self._settings.imu_orientation:
-            error = np.append(self._tilt(t % DAY), self._heading_wander(t % DAY)) + noise[6:]
+            error = np.append(self._tilt(t % DAY), self._heading_drift(t % DAY)) + noise[6:]
             orientation = (Rotation.from_rotvec(error) * Rotation.from_quat(ideal[6:])).as_quat()
         return ImuSample(stamp_ns, readings[:3], readings[3:], orientation)
 

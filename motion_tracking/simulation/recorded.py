@@ -8,7 +8,7 @@ from motion_tracking.body.stance import RELAXED_PRONATION
 from motion_tracking.core.geometry import Array, dot, unit
 from motion_tracking.simulation.physique import AVERAGE_STATURE, PROPORTIONS
 from motion_tracking.simulation.posture import LEFTWARD, Posture, across, arm_segments, limb_frame
-from motion_tracking.simulation.signals import Wander, random_stream, rounded_abs
+from motion_tracking.simulation.signals import SmoothNoise, random_stream, rounded_abs
 
 _TURNING_SECONDS = 0.3
 # Marker jitter would become metres per second squared in the accelerometer. This halves the power at 9 Hz.
@@ -39,7 +39,7 @@ class RecordedMotion:
         self._spline = scipy.interpolate.CubicSpline(
             np.arange(len(trunk)) / rate, np.stack([*hinges, *joints.values()], axis=1)
         )
-        self._hands = Wander(random_stream(seed, "hands"), [0.2, 0.12, 0.06], 6.0)
+        self._hands = SmoothNoise(random_stream(seed, "hands"), [0.2, 0.12, 0.06], 6.0)
 
     def postures(self, times: Array) -> Posture:
         file_times = self._file_time(times)

@@ -8,7 +8,7 @@ from motion_tracking.core.geometry import Array, norm, turn, unit
 from motion_tracking.simulation.exercises import REST, Exercise
 from motion_tracking.simulation.physique import Physique
 from motion_tracking.simulation.posture import LEFTWARD, Posture, across, arm_segments, rotate
-from motion_tracking.simulation.signals import DAY, Wander, minimum_jerk, random_stream
+from motion_tracking.simulation.signals import DAY, SmoothNoise, minimum_jerk, random_stream
 
 _RESTING_LEAN = 0.1
 _SHOULDER_ABOVE_TABLE = 0.31
@@ -29,9 +29,9 @@ class SeatedExercise:
         self._table_point = resting_torso - [0.0, 0.0, _SHOULDER_ABOVE_TABLE * body.scale]
         random = random_stream(seed, "seated")
         self._trunk_share = random.uniform(0.7, 1.3)
-        self._sway = Wander(random, [0.007, 0.008, 0.012], 14.0)
-        self._gaze = Wander(random, [0.025, 0.04, 0.07], 9.0)
-        self._deviation = Wander(random, 0.07, 8.0)
+        self._sway = SmoothNoise(random, [0.007, 0.008, 0.012], 14.0)
+        self._gaze = SmoothNoise(random, [0.025, 0.04, 0.07], 9.0)
+        self._deviation = SmoothNoise(random, 0.07, 8.0)
 
     def on_table(self, rows: Array, side: str) -> Array:
         """Stage positions of an exercise's (..., 3) forward, outward and upward coordinates."""

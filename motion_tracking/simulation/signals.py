@@ -35,7 +35,7 @@ def rounded_abs(values: Array, width: float) -> Array:
     return np.where(squares < 1, width * (3 + squares * (6 - squares)) / 8, np.abs(values))
 
 
-class Wander:
+class SmoothNoise:
     """Slow random change: per channel, a sum of sines whose periods lie around ``time_scale`` seconds."""
 
     def __init__(self, random: np.random.Generator, deviations: ArrayLike, time_scale: float):

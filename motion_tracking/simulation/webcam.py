@@ -7,7 +7,7 @@ from motion_tracking.core.camera import Camera, View
 from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Array, Transform, turn
 from motion_tracking.core.measurements import to_ns
 from motion_tracking.simulation.settings import SimulationSettings
-from motion_tracking.simulation.signals import DAY, Wander, random_stream
+from motion_tracking.simulation.signals import DAY, SmoothNoise, random_stream
 
 _NOISE_SHIFTS = 1 << 16
 _NOISE_ZERO = 128
@@ -34,7 +34,7 @@ class ImageSensor:
     def __init__(self, settings: SimulationSettings, name: str = "camera"):
         self._seed, self._name = settings.seed, name
         random = random_stream(settings.seed, name)
-        self._gain = Wander(random, 0.015, 10.0)
+        self._gain = SmoothNoise(random, 0.015, 10.0)
         # Fresh noise would take longer than the rest of the image; each takes a different stretch of this.
         noise = random.standard_normal(settings.height * settings.width * 3 + _NOISE_SHIFTS, np.float32)
         self._noise = np.clip(np.rint(noise * settings.pixel_noise + _NOISE_ZERO), 0, 255).astype(np.uint8)

@@ -43,7 +43,7 @@ def with_uncertainty(pose: Pose, source: BodyFilter, displayed: Sequence[str]) -
     covariances = own @ covariance @ own.swapaxes(1, 2) + apart + JOINT_ERROR**2 * np.eye(3)
     covariances += travels[:, :, None] * travels[:, None]
     variances = ((from_hips @ covariance) * from_hips).sum(axis=(1, 2)) + apart.trace(axis1=1, axis2=2)
-    doubt = math.sqrt(variances[[name not in pose.unobserved for name in names]].max(initial=0.0))
+    largest_std = math.sqrt(variances[[name not in pose.unobserved for name in names]].max(initial=0.0))
     rows = _angle_jacobians(leader)
     deviations = np.sqrt(((rows @ covariance) * rows).sum(axis=1) + ANGLE_ERROR**2).clip(max=math.pi)
     clouds = [pose.joints[name] + _DRAWS @ np.linalg.cholesky(covariances[names.index(name)]).T for name in displayed]
@@ -53,7 +53,7 @@ def with_uncertainty(pose: Pose, source: BodyFilter, displayed: Sequence[str]) -
         covariances=dict(zip(names, covariances, strict=True)),
         measures=pose.measures | dict(zip(deviation_names(pose.angles), deviations.tolist(), strict=True)),
     )
-    return pose, doubt
+    return pose, largest_std
 
 
 def _angle_jacobians(body: Bodies) -> Array:

@@ -1,4 +1,4 @@
-"""How the body moves between steps: each coordinate keeps its rate for a while, and the rate wanders."""
+"""How the body moves between steps: each coordinate keeps its rate for a while, under process noise."""
 
 import math
 from collections.abc import Mapping

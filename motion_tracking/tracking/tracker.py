@@ -31,7 +31,7 @@ GLANCE = 0.1
 """Seconds for which images may fail to show the person before the status says so."""
 SIZES = (0.45, 1.4)
 """Times the average adult's. Anything else is no person, or is seen by a camera that is not where TF says."""
-DOUBTFUL, SURE_AGAIN = 0.11, 0.105
+UNCERTAIN_STD, CERTAIN_STD = 0.11, 0.105
 """Standard deviations in metres of an observed joint, from the hips, at which ``degraded`` begins and ends."""
 FELT_JOINTS = {"torso": ("torso", "l_shoulder", "r_shoulder")} | {name: ends[1:] for name, ends in BONES.items()}
 """Those that a segment's IMU places, from the joint before them."""
@@ -62,7 +62,7 @@ class BodyTracker:
         self.forward_axes: Mapping[str, ForwardAxis] = {}
         self._sampler: Sampler | None = None
         self._origin_ns: int | None = None
-        self._waiting, self._must_restart, self._is_doubtful = Status.STARTING, False, False
+        self._waiting, self._must_restart, self._is_uncertain = Status.STARTING, False, False
         self._time = self._imaged_at = self._seen_at = self._found_at = self._felt_at = -math.inf
         self._observed_at: dict[str, float] = {}
 
@@ -120,10 +120,10 @@ class BodyTracker:
         self.forward_axes = self.filter.imus.forward_axes(self.filter.hypotheses)
         pose = self.report.pose(stamp_ns, self._status(self.filter, time), body, self.forward_axes)
         pose = replace(pose, unobserved=self._unobserved(time))
-        pose, doubt = with_uncertainty(pose, self.filter, self.report.displayed)
+        pose, largest_std = with_uncertainty(pose, self.filter, self.report.displayed)
         if self.filter.seen:
-            self._is_doubtful = doubt > (SURE_AGAIN if self._is_doubtful else DOUBTFUL)
-        pose = self.filter.in_room(replace(pose, status=Status.DEGRADED) if self._is_doubtful else pose, state)
+            self._is_uncertain = largest_std > (CERTAIN_STD if self._is_uncertain else UNCERTAIN_STD)
+        pose = self.filter.in_room(replace(pose, status=Status.DEGRADED) if self._is_uncertain else pose, state)
         details = self.report.details(details_of(self.filter)) | (self._sampler.details() if self._sampler else {})
         return replace(pose, details=details)
 

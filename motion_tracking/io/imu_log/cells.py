@@ -26,22 +26,22 @@ class MarkWatch:
 
     def __init__(self, separator: str | None) -> None:
         # Where points group thousands, commas are decimal marks and do not separate cells.
-        self._in_doubt = dict.fromkeys("," if separator == "," else ",.", "")
+        self._undecided = dict.fromkeys("," if separator == "," else ",.", "")
 
     def see(self, line: int, cells: Sequence[str], names: Sequence[str]) -> None:
-        if "." not in self._in_doubt and not ("," in self._in_doubt and "," in "".join(cells)):
+        if "." not in self._undecided and not ("," in self._undecided and "," in "".join(cells)):
             return
         for cell, name in zip((cell.translate(_PLAIN_SPELLING) for cell in cells), names, strict=True):
             if _UNGROUPED.fullmatch(cell):
-                self._in_doubt.pop(".", None)
-            for mark in self._in_doubt.keys() & cell if _NUMBER.fullmatch(cell.lower()) else ():
+                self._undecided.pop(".", None)
+            for mark in self._undecided.keys() & cell if _NUMBER.fullmatch(cell.lower()) else ():
                 if not _GROUPED.fullmatch(cell):
-                    del self._in_doubt[mark]
-                elif not self._in_doubt[mark]:
-                    self._in_doubt[mark] = f"line {line} has '{cell}' under {name}"
+                    del self._undecided[mark]
+                elif not self._undecided[mark]:
+                    self._undecided[mark] = f"line {line} has '{cell}' under {name}"
 
     def check(self) -> None:
-        for mark, first in self._in_doubt.items():
+        for mark, first in self._undecided.items():
             if first:
                 raise InputError(
                     f"{first}, where '{mark}' may mark decimals or thousands; "

@@ -41,14 +41,14 @@ class Refinement:
         self.facing = 0.0
         """From where the person faced at first."""
         self._norths = np.full(_COUNT, np.nan)
-        self._doubt = np.zeros((_COUNT, _COUNT))
+        self._covariance = np.zeros((_COUNT, _COUNT))
         self._sensors: Sequence[int] = []
 
     def stand(self, frames: Array, sensors: Sequence[int]) -> None:
         """The person stands, so all segments face one way."""
         self._align(frames, sensors, stance.standing())
         for sensor in sensors:
-            self._doubt[sensor, sensor] = (STANDING_FOREARM_NORTH if sensor in FOREARMS else STANDING_NORTH) ** 2
+            self._covariance[sensor, sensor] = (STANDING_FOREARM_NORTH if sensor in FOREARMS else STANDING_NORTH) ** 2
 
     def refine(self, mean: Array, covariance: Array, frames: Array, sensors: Sequence[int], elapsed: float) -> Array:
         """The (48,) stance, given the (9, 3, 3) orientations of these sensors."""
@@ -73,8 +73,8 @@ class Refinement:
             seen, wanted = _WORN_AXES[sensor] @ frames[sensor].T, expected[_AXES[sensor]]
             pull = ((seen[:, 0] + 1j * seen[:, 1]) * (wanted[:, 0] - 1j * wanted[:, 1])).sum()
             self._norths[sensor] = np.angle(pull) - self.facing
-            self._doubt[sensor] = self._doubt[:, sensor] = 0.0
-            self._doubt[sensor, sensor] = GUESSED_NORTH**2
+            self._covariance[sensor] = self._covariance[:, sensor] = 0.0
+            self._covariance[sensor, sensor] = GUESSED_NORTH**2
 
     def _follow_norths(self, rows: Array, evidence: Array, elapsed: float) -> Array:
         """Returns how much further each sensor is turned in this step than was thought.
@@ -83,17 +83,19 @@ class Refinement:
         """
         information, pull, one = evidence[:, :-1], evidence[:, -1], _IDENTITY[: len(rows), : len(rows)]
         block = rows[:, None], rows
-        doubt = self._doubt[block] + NORTH_DRIFT**2 * elapsed * one
-        system = (doubt + TURN**2) @ evidence
+        covariance = self._covariance[block] + NORTH_DRIFT**2 * elapsed * one
+        system = (covariance + TURN**2) @ evidence
         system[:, :-1] += one
         eliminate(system)
         # What all sensors share is the body's turn, and tells nothing of their norths.
         shared = information.sum(axis=1)
         firmness, share, net = shared.sum() + 1 / TURN**2, min(elapsed / INDEPENDENT, 1), pull.sum()
-        update = np.concatenate([one + share * doubt @ (information - shared[:, None] * (shared / firmness)), doubt], 1)
+        update = np.concatenate(
+            [one + share * covariance @ (information - shared[:, None] * (shared / firmness)), covariance], 1
+        )
         eliminate(update)
-        self._doubt[block] = doubt = update[:, len(rows) :]
-        change = doubt @ (share * (pull - shared * (net / firmness)))
+        self._covariance[block] = covariance = update[:, len(rows) :]
+        change = covariance @ (share * (pull - shared * (net / firmness)))
         self._norths[rows] += change
         self.facing += float((net - shared @ change) / firmness)
         return np.asarray(system[:, -1])

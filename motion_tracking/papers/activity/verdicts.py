@@ -14,7 +14,7 @@ STILL = 0.1
 """Less movement than this shows nothing."""
 UPRIGHT = 0.1
 """How far the sensors' heights along their segments are, on average, from those of a person who stands at ease."""
-ADVANTAGE_WEIGHT, LIMIT, DOUBT = 0.15, 0.5, 0.04
+ADVANTAGE_WEIGHT, LIMIT, SOFTNESS = 0.15, 0.5, 0.04
 EXCUSE = 1.5
 WORST_MOVING, WORST_HELD = math.radians(70), math.radians(20)
 """How far one segment's slope may be from the learnt one throughout a bout. In movement, timing adds to it."""
@@ -103,7 +103,7 @@ def _weigh(steps: Array, limit: float, learnt: Array, history: Array) -> None:
     for row in range(len(steps)):
         step = steps[row]
         excess = max(_misfit(step) - step[OWN_LIMIT], LIMIT * step[WORST] / (step[ALLOWED] + 0.1) - limit)
-        unknown = (1 - step[IS_IDLE]) / (1 + np.exp(-excess / DOUBT))
+        unknown = (1 - step[IS_IDLE]) / (1 + np.exp(-excess / SOFTNESS))
         for label in range(labels):
             history[row, label] = learnt[row, label] * (1 - step[IS_IDLE] - unknown)
         history[row, labels], history[row, labels + 1] = step[IS_IDLE], unknown

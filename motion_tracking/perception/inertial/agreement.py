@@ -152,25 +152,25 @@ class Agreement:
     def _verdict(self, segment: str, own: int, fits: "_Fits", earlier: Array, bone: Array) -> Finding | None:
         known, is_own = self.findings.get(segment), np.arange(len(SEGMENTS)) == own
         axis = 1 + AXES.index(known.better) if known and known.verdict is Verdict.OTHER_AXIS else 0
-        rival = fits.rival((0, own), is_own, slice(1, None))
+        alternative = fits.alternative((0, own), is_own, slice(1, None))
         # An axis that was found stands for as long as it fits.
         if axis and fits.errors[axis, own] < APART:
-            rival = (axis, own) if fits.is_followed[axis, own] else None
-            if rival is None:
+            alternative = (axis, own) if fits.is_followed[axis, own] else None
+            if alternative is None:
                 return None
-        alike, reflected = _level_errors(earlier[:, :, rival[0]], bone) if rival else (0.0, 0.0)
+        alike, reflected = _level_errors(earlier[:, :, alternative[0]], bone) if alternative else (0.0, 0.0)
         # Depth is too rough to judge an IMU that fits as it is said to be strapped on.
         if reflected < CLEARLY_BETTER * alike and alike > APART:
             return Finding(Verdict.REFLECTED)
         held = (int(fits.errors[:, own].argmin()) if self._any_axis else axis), own
-        other = fits.rival(held, ~is_own, slice(None if self._any_axis else 1))
+        other = fits.alternative(held, ~is_own, slice(None if self._any_axis else 1))
         if known != _AGREES and earlier[..., 0].any():
             other = other or fits.other_side(held, slice(None if self._any_axis else 1))
-        if other and (not rival or fits.errors[other] < FAR_BETTER * fits.errors[rival]):
+        if other and (not alternative or fits.errors[other] < FAR_BETTER * fits.errors[alternative]):
             return Finding(Verdict.OTHER_SEGMENT, SEGMENTS[other[1]])
-        if rival and not self._any_axis:
-            is_alike = alike < CLEARLY_BETTER * reflected or (rival[0] == axis and known and known.turns_alike)
-            return Finding(Verdict.OTHER_AXIS, AXES[rival[0] - 1], bool(is_alike))
+        if alternative and not self._any_axis:
+            is_alike = alike < CLEARLY_BETTER * reflected or (alternative[0] == axis and known and known.turns_alike)
+            return Finding(Verdict.OTHER_AXIS, AXES[alternative[0] - 1], bool(is_alike))
         held = (held[0] if self._any_axis else 0), own
         if fits.errors[held] < AGREEING and fits.is_followed[held]:
             return _AGREES
@@ -199,7 +199,7 @@ class _Fits(NamedTuple):
             errors, changing, swings, (swings > SWINGING) & (changing < CLEARLY_BETTER * swings) & (errors < APART)
         )
 
-    def rival(self, held: tuple[int, int], segments: Array, axes: slice) -> tuple[int, int] | None:
+    def alternative(self, held: tuple[int, int], segments: Array, axes: slice) -> tuple[int, int] | None:
         """The best of those pairs that fit far better than this one."""
         is_far_better = (self.errors[held] > APART) & (self.errors < FAR_BETTER * self.errors[held])
         return self._best(is_far_better & segments, axes)

@@ -57,7 +57,7 @@ class People:
         """At the end of a recording, a small advantage decides."""
         if (
             self.main
-            and (best := self._best_rival())
+            and (best := self._best_other())
             and self._advantages[best] > CONVINCING / 4
             and self.main not in self.wearers
         ):
@@ -96,9 +96,9 @@ class People:
             # Bounded, so that IMUs that change hands are followed.
             self._advantages[person] = max(self._advantages[person] + gain, -PROVEN_FACTOR * CONVINCING)
 
-    def _best_rival(self) -> int | None:
-        rivals = (track.id for track in self._in_view() if track.id != self.main)
-        return max(rivals, key=self._advantages.__getitem__, default=None)
+    def _best_other(self) -> int | None:
+        others = (track.id for track in self._in_view() if track.id != self.main)
+        return max(others, key=self._advantages.__getitem__, default=None)
 
     def _choose_main(self) -> None:
         in_view, before = [track.id for track in self._in_view()], self.main
@@ -107,8 +107,8 @@ class People:
             order = [track.id for track in sorted(self._in_view(), key=RANKINGS["left"])]
             self.main, self._open_until = order[(order.index(before) + 1) % len(order)], 0.0
             self.wearers.clear()
-        elif (rival := self._best_rival()) and self._advantages[rival] > needed:
-            self.main, self._open_until, self.wearers = rival, 0.0, self.wearers - {before} | {rival}
+        elif (other := self._best_other()) and self._advantages[other] > needed:
+            self.main, self._open_until, self.wearers = other, 0.0, self.wearers - {before} | {other}
         elif before not in self.wearers and (wearer := _first(in_view, self.wearers)):
             self.main = wearer
         elif self._is_next_wanted or before not in [track.id for track in self._in_view(KEPT_FOR)]:
