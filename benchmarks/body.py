@@ -8,8 +8,9 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import optical
@@ -18,6 +19,7 @@ from keypoints import JOINTS, read
 from peer import MediaPipe
 from scipy.spatial.transform import Rotation
 
+from motion_tracking import api
 from motion_tracking.core.camera import Camera, View
 from motion_tracking.core.detections import Detections, Measurement
 from motion_tracking.core.geometry import Array, Transform, norm
@@ -39,8 +41,20 @@ from motion_tracking.tracking.assembly import make_tracker
 TOOLS, TAKES, BODY = DATA.parent / "tools", ("squat", "walk"), {"tracker.name": "body"}
 IMU_LAG = 0.06
 """Of imu-arm-optical's IMUs behind its markers, from the set's own notes."""
-REGION_95, REFERENCE_ERROR = 7.81, 0.01
-"""The chi-squared quantile in three dimensions, and the metres by which markers miss a joint along each axis."""
+REGION_95 = 7.81
+"""The chi-squared quantile in three dimensions."""
+RIGHT_ARM = ("r_shoulder", "r_elbow", "r_wrist")
+
+
+class Reference(NamedTuple):
+    joints: Sequence[str]
+    origins: Sequence[str]
+    """Errors are measured from the middle of these."""
+    error: float
+    """Metres by which it misses a joint along each axis."""
+
+
+MARKERS, KINECT = Reference(JOINTS, ("l_hip", "r_hip"), 0.01), Reference(RIGHT_ARM, RIGHT_ARM[:1], 0.03)
 
 
 def opencap_bags(scratch: Path) -> Path | None:
@@ -73,10 +87,10 @@ def tracked(measurements: Iterable[Measurement], values: dict[str, object] = BOD
     return list({pose.stamp_ns: pose for pose in map(tracker.update, measurements) if pose}.values())
 
 
-def write_table(path: Path, poses: Iterable[Pose]) -> None:
+def write_table(path: Path, poses: Iterable[Pose], joints: Sequence[str] = JOINTS) -> None:
     path.parent.mkdir(exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
-        table = PoseTableWriter(file, tuple(JOINTS), ())
+        table = PoseTableWriter(file, tuple(joints), ())
         for pose in poses:
             table.write(pose)
 
@@ -128,18 +142,24 @@ def phone(scratch: Path) -> None:
         print_row(" ".join(["body", *options]), *scores(videos, scratch / "poses", "--align"))
 
 
-def honesty(poses: Sequence[Pose], reference: Path) -> Array:
+def honesty(poses: Sequence[Pose], table: Path, reference: Reference = MARKERS) -> Array:
     """(poses, 3) the share of joints within their 95 % regions, whether it says tracking, and whether wrongly."""
-    truth, rows = read_pose_table(reference), []
+    truth, joints, rows = read_pose_table(table), list(reference.joints), []
+    origins = [joints.index(name) for name in reference.origins]
     for pose in poses:
         if pose.joints and truth.times[0] + 0.5 <= (t := to_seconds(pose.stamp_ns)) <= truth.times[-1]:
-            true = [[np.interp(t, truth.times, truth.columns[f"{joint}_{a}"]) for a in "xyz"] for joint in JOINTS]
-            errors = np.array([pose.joints[joint] for joint in JOINTS]) - true
-            covariances = np.array([pose.covariances[joint] for joint in JOINTS]) + REFERENCE_ERROR**2 * np.eye(3)
+            true = [[np.interp(t, truth.times, truth.columns[f"{joint}_{a}"]) for a in "xyz"] for joint in joints]
+            errors = np.array([pose.joints[joint] for joint in joints]) - true
+            covariances = np.array([pose.covariances[joint] for joint in joints]) + reference.error**2 * np.eye(3)
             distances = (errors * np.linalg.solve(covariances, errors[..., None])[..., 0]).sum(axis=1)
-            is_tracking, from_hips = pose.status == Status.TRACKING, norm(errors - errors[[3, 9]].mean(axis=0))
-            rows.append(((distances < REGION_95).mean(), is_tracking, is_tracking and from_hips.max() > 0.2))
+            is_tracking, relative = pose.status == Status.TRACKING, norm(errors - errors[origins].mean(axis=0))
+            rows.append(((distances < REGION_95).mean(), is_tracking, is_tracking and relative.max() > 0.2))
     return np.array(rows)
+
+
+def shares_of(rows: Sequence[Array]) -> list[str]:
+    within, tracking, wrong = 100 * np.vstack(rows).mean(axis=0)
+    return [f"{share:.1f} %" for share in (within, tracking, 100 * wrong / tracking)]
 
 
 def sensors(scratch: Path) -> None:
@@ -162,18 +182,26 @@ def sensors(scratch: Path) -> None:
             seconds, count = seconds + time.process_time() - start, count + len(poses)
             write_table(scratch / "poses" / f"{take}.csv", poses)
             rows.append(honesty(poses, bags / f"{take}.reference.csv"))
-        within, tracking, wrong = 100 * np.vstack(rows).mean(axis=0)
-        shares = (f"{share:.0f} %" for share in (within, tracking, 100 * wrong / tracking))
-        print_row(name, scores(bags, scratch / "poses")[0].split(" (")[0], *shares, 1000 * seconds / count)
+        print_row(name, scores(bags, scratch / "poses")[0].split(" (")[0], *shares_of(rows), 1000 * seconds / count)
 
 
 def arm_errors(poses: Sequence[Pose], truth: Mapping[str, Array], start_ns: int = 0) -> Array:
-    """Degrees RMS of flexion and elevation, after the first second. The poses are on the IMUs' clock."""
+    """Degrees RMS of flexion and elevation after the first second, and then their ranges' errors.
+
+    The poses are on the IMUs' clock.
+    """
     poses = [pose for pose in poses if pose.stamp_ns - start_ns > 1e9]
     indices = [optical.RATE * (to_seconds(pose.stamp_ns - start_ns) - IMU_LAG) for pose in poses]
     found = np.degrees([(pose.angles["r_elbow"], pose.angles["r_p_shoulder"]) for pose in poses]).T
     true = [np.interp(indices, np.arange(len(truth[key])), truth[key]) for key in ("flexion", "elevation")]
-    return np.sqrt(np.nanmean((found - true) ** 2, axis=1))
+    ranges = np.diff(np.nanpercentile([found, true], (1, 99), axis=2), axis=0)[0]
+    return np.append(np.sqrt(np.nanmean((found - true) ** 2, axis=1)), np.abs(ranges[0] - ranges[1]))
+
+
+def arm_cells(errors: Sequence[Array]) -> list[str]:
+    """The mean error of the ranges, the mean RMS, and each person's."""
+    mean = np.mean(errors, axis=0)
+    return [f"{own[0]:.1f} / {own[1]:.1f}" for own in (mean[2:], mean, *errors)]
 
 
 def imus(_scratch: Path) -> None:
@@ -181,7 +209,7 @@ def imus(_scratch: Path) -> None:
     if not has_data(optical.FOLDER):
         return
     people = sorted(path.name[:4] for path in optical.FOLDER.glob("*_ROM_markers.trc"))
-    print_header("Headings", "Mean", *people)
+    print_header("Headings", "Ranges", "Mean", *people)
     for name, turns in (("As recorded", (0, 0, 0)), ("Each turned at will", (1.0, 2.7, -2.0))):
         results = []
         for person in people:
@@ -193,14 +221,12 @@ def imus(_scratch: Path) -> None:
                 for segment, quaternion in zip(("torso", "r_upper_arm", "r_forearm"), row, strict=True)
             )
             results.append(arm_errors(poses, optical.reference_angles(person)))
-        print_row(
-            name, *(f"{flexion:.1f} / {elevation:.1f}" for flexion, elevation in (np.mean(results, axis=0), *results))
-        )
+        print_row(name, *arm_cells(results))
 
 
-def with_keypoints(bag: Path) -> list[Event]:
+def with_keypoints(bag: Path, values: dict[str, object]) -> list[Event]:
     """Its events with each image replaced by its keypoints, so that many runs share one pass of the detector."""
-    detector = make_detector("keypoints", {})
+    detector = make_detector("keypoints", values)
     return [
         GivenKeypoints(detector.detect(event), event.frame_id, event.camera) if isinstance(event, Frame) else event
         for event in open_source(bag, BODY)
@@ -211,19 +237,20 @@ def rendered(scratch: Path) -> None:
     """imu-arm-optical, real IMUs and a rendered view: degrees RMS of elbow flexion / shoulder elevation."""
     if not has_data(optical.FOLDER):
         return
-    people, results = sorted(path.name[:4] for path in optical.FOLDER.glob("*_ROM_markers.trc")), defaultdict(list)
+    people = sorted(path.name[:4] for path in optical.FOLDER.glob("*_ROM_markers.trc"))
     for person in people:
         optical.write_trial(f"{person}_ROM", optical.FOLDER / f"{person}_ROM_markers.trc", scratch / person, seed=1)
-        events, truth = with_keypoints(scratch / person), optical.reference_angles(person)
-        for worn, is_best in product(("r_forearm", "r_forearm,r_upper_arm"), (False, True)):
-            values = BODY | {"rig.imus": tuple(worn.split(",")), "tracker.best": is_best}
-            poses = [pose for pose in OfflineRun(values).poses(events) if pose.joints]
-            results[worn, is_best].append(arm_errors(poses, truth, EPOCH_NS))
-    print_header("IMUs", "`--best`", "Mean", *people)
-    for (worn, is_best), errors in results.items():
-        print_row(
-            worn, "yes" if is_best else "no", *(f"{a:.1f} / {b:.1f}" for a, b in (np.mean(errors, axis=0), *errors))
-        )
+    print_header("IMUs", "`--best`", "Ranges", "Mean", *people)
+    for is_best in (False, True):
+        results = defaultdict(list)
+        for person in people:
+            events = with_keypoints(scratch / person, {"keypoints.ensemble": is_best})
+            for worn in ("r_forearm", "r_forearm,r_upper_arm"):
+                values = BODY | {"rig.imus": tuple(worn.split(",")), "tracker.best": is_best}
+                poses = [pose for pose in OfflineRun(values).poses(events) if pose.joints]
+                results[worn].append(arm_errors(poses, optical.reference_angles(person), EPOCH_NS))
+        for worn, errors in results.items():
+            print_row(worn, "yes" if is_best else "no", *arm_cells(errors))
 
 
 def views_of(name: str) -> list[list[Detections]]:
@@ -287,14 +314,25 @@ def cameras(_scratch: Path) -> None:
 
 
 def arm(scratch: Path) -> None:
-    """UTD-MHAD, real video and wrist IMU: cm of elbow and wrist from the shoulder."""
-    if has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
-        subprocess.run([sys.executable, TOOLS / "make_bags.py", "arm", scratch / "bags", "--data", DATA], check=True)
-        bags = sorted(filter(Path.is_dir, (scratch / "bags").iterdir()))
-        for imu in ("none", "r_forearm"):
-            command("track", *bags, "--tracker=body", f"--set=rig.imus={imu}", "--out", scratch / imu)
-            score = [sys.executable, TOOLS / "score.py", "arm", scratch / "bags", scratch / imu]
-            print_row(imu, subprocess.check_output(score, text=True).strip())
+    """UTD-MHAD, real video and wrist IMU: cm of elbow and wrist from the shoulder, and the stated uncertainty."""
+    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
+        return
+    bags = scratch / "bags"
+    subprocess.run([sys.executable, TOOLS / "make_bags.py", "arm", bags, "--data", DATA], check=True)
+    runs: dict[str, dict[str, object]] = {
+        "`arm`": {"tracker.name": "arm"},
+        "`arm --best`": {"tracker.name": "arm", "tracker.best": True},
+        "`body`": BODY,
+        "`body` without the IMU": BODY | {"rig.imus": "none"},
+    }
+    print_header("Tracker", "Error", "In the 95 % region", "`tracking`", "Of those, over 20 cm off")
+    for name, values in runs.items():
+        rows = []
+        for bag in sorted(filter(Path.is_dir, bags.iterdir())):
+            write_table(scratch / "poses" / f"{bag.name}.csv", poses := list(api.track(bag, values)), RIGHT_ARM)
+            rows.append(honesty(poses, bag.with_suffix(".reference.csv"), KINECT))
+        score = subprocess.check_output([sys.executable, TOOLS / "score.py", "arm", bags, scratch / "poses"], text=True)
+        print_row(name, score.strip(), *shares_of(rows))
 
 
 if __name__ == "__main__":
