@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+import cv2
+
 from motion_tracking.core.measurements import ImuSample
 from motion_tracking.runtime.sources import Event, Source
 
@@ -73,8 +75,10 @@ def read_ahead(items: Iterable[Item], image: type) -> Iterator[Iterator[Item]]:
         if found:
             raise found
 
-    reader, usual = threading.Thread(target=read, daemon=True), sys.getswitchinterval()
+    reader, usual, threads = threading.Thread(target=read, daemon=True), sys.getswitchinterval(), cv2.getNumThreads()
     sys.setswitchinterval(min(usual, SWITCH_INTERVAL))
+    # The stages fill the cores, and OpenCV's own threads would spin between its small jobs.
+    cv2.setNumThreads(1)
     reader.start()
     try:
         yield taken()
@@ -86,3 +90,4 @@ def read_ahead(items: Iterable[Item], image: type) -> Iterator[Iterator[Item]]:
                 batches.get_nowait()
             reader.join(0.001)
         sys.setswitchinterval(usual)
+        cv2.setNumThreads(threads)
