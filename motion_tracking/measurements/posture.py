@@ -14,7 +14,7 @@ TIME_CONSTANT = 1.0
 """Seconds in which the prior counts once."""
 UNUSUAL = Cauchy(1.5)
 """An exercise may ask for any pose, so the dislike of one levels off."""
-ABOUT_THE_PELVIS, PELVIS_PACE = ("spine_forward", "spine_left", "spine_twist", "hip_twist"), 20.0
+ABOUT_THE_PELVIS, PELVIS_PACE = ("spine_forward", "spine_left", "spine_twist", "hip_twist"), 5.0
 """These count so many times as often, or a pelvis that no sensor observes would not follow the trunk."""
 LIMIT_TOLERANCE = 0.03
 LEAN = np.array([[0.1], [0.05]])
