@@ -14,7 +14,13 @@ from motion_tracking.cli.folders import recordings_of
 from motion_tracking.cli.journal import Job, Journal
 from motion_tracking.cli.options import add_settings, settings_of
 from motion_tracking.cli.progress import image_progress
-from motion_tracking.cli.takes import add_person_option, add_recording_options, check_smoothing, recording_flags
+from motion_tracking.cli.takes import (
+    add_best_option,
+    add_person_option,
+    add_recording_options,
+    check_smoothing,
+    recording_flags,
+)
 from motion_tracking.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-video", action="store_true", help="write no picture of the person, in the page or beside it"
     )
     parser.add_argument("--smooth", type=float, metavar="HZ", help="the smoothing's cutoff (default: 2; 0 is none)")
-    parser.add_argument("--best", action="store_true", help="more exact keypoints, in about six times the time")
+    add_best_option(parser)
     parser.add_argument("--people", metavar="N", help="track up to so many, each with an id (default: 1)")
     add_person_option(parser)
     add_recording_options(parser)
@@ -62,7 +68,7 @@ def execute(options: argparse.Namespace) -> int:
 
     check_smoothing(options.smooth)
     flags = {"person.height": _metres(options.height), "exercise.side": options.side, "tracker.people": options.people}
-    values = {"tracker.name": "body", "tracker.best": True, "keypoints.ensemble": options.best}
+    values = {"tracker.name": "body", "tracker.best": True, "keypoints.ensemble": bool(options.best)}
     values |= settings_of(options, flags | recording_flags(options, options.inputs))
     # A bad method or exercise is said once, and before the work.
     make_coach(values, make_tracker(values).joint_names)

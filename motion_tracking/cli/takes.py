@@ -28,9 +28,16 @@ def add_take_options(parser: argparse.ArgumentParser, tracker: str = "arm") -> N
     )
     parser.add_argument("--tracker", metavar="T", help=f"for a bag or a video (default: {tracker})")
     parser.add_argument("--model", metavar="FILE", help="for a bag of the activity tracker: a model from learn")
+    add_best_option(parser)
     add_recording_options(parser)
     add_person_option(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace outputs that exist")
+
+
+def add_best_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--best", action="store_true", default=None, help="the most exact tracking, at about 6 images a second"
+    )
 
 
 def add_person_option(parser: argparse.ArgumentParser) -> None:
@@ -81,7 +88,8 @@ def files_named(options: argparse.Namespace) -> list[str]:
 def take_settings(
     options: argparse.Namespace, inputs: Sequence[Path], flags: Mapping[str, object] = {}
 ) -> dict[str, Any]:
-    return tracker_settings(options, {"tracker.name": options.tracker, **recording_flags(options, inputs), **flags})
+    own = {"tracker.name": options.tracker, "tracker.best": options.best}
+    return tracker_settings(options, {**own, **recording_flags(options, inputs), **flags})
 
 
 def check_smoothing(cutoff: float | None) -> None:

@@ -16,7 +16,7 @@ from motion_tracking.cli.folders import recordings_of
 from motion_tracking.cli.journal import Job, Journal
 from motion_tracking.cli.options import add_settings
 from motion_tracking.cli.progress import image_progress
-from motion_tracking.cli.takes import add_recording_options, take_settings
+from motion_tracking.cli.takes import add_best_option, add_recording_options, take_settings
 from motion_tracking.core.errors import InputError
 
 
@@ -47,9 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--frame", metavar="F", help="the TF frame of the positions (default: base_link)")
     parser.add_argument("--particles", metavar="N", help="number of particles")
-    parser.add_argument(
-        "--best", action="store_true", default=None, help="slow and most exact: more keypoint models, and smoothing"
-    )
+    add_best_option(parser)
     parser.add_argument("--people", metavar="N", help="track up to so many, each with an id (default: 1)")
     parser.add_argument("--seed", metavar="N", help="seed of the filter")
     parser.add_argument("--video", metavar="FILE", help="also write an overlay video; a folder for several")
@@ -64,9 +62,7 @@ def execute(options: argparse.Namespace) -> int:
     from motion_tracking.tracking.assembly import make_tracker
     from motion_tracking.tracking.rigs import rig_of
 
-    flags = {
-        f"tracker.{name}": getattr(options, name) for name in ("method", "cues", "particles", "seed", "best", "people")
-    }
+    flags = {f"tracker.{name}": getattr(options, name) for name in ("method", "cues", "particles", "seed", "people")}
     values = take_settings(options, options.inputs, flags)
     # A bad method or cue is said once, and not for each recording.
     make_tracker(values)

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from motion_tracking.cli.main import main
+from motion_tracking.core.errors import InputError
 
 
 def inspect(path, capsys):
@@ -59,3 +60,16 @@ def test_simulate_repeats_itself_and_overwrites_nothing(tmp_path, capsys):
 def test_help_loads_no_heavy_library():
     script = "import sys, motion_tracking.cli.main; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("verb", ["track", "report", "export", "compare", "assess"])
+@pytest.mark.parametrize("options", [[], ["--best"]])
+def test_each_verb_that_tracks_takes_best(verb, options, body_bag, tmp_path, monkeypatch, capsys):
+    def refuse(_events, values):
+        raise InputError(f"ensemble: {values['keypoints.ensemble']}")
+
+    monkeypatch.setattr("motion_tracking.runtime.offline.detect_all", refuse)
+    out = tmp_path / {"track": "out.csv", "export": "out.trc", "assess": "out"}.get(verb, "out.html")
+    inputs = [str(body_bag)] * (2 if verb == "compare" else 1)
+    main([verb, *inputs, "--set=tracker.name=body", "--out", str(out), *options])
+    assert f"ensemble: {bool(options)}" in capsys.readouterr().err
