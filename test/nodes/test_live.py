@@ -294,7 +294,13 @@ def test_a_live_calibration_gives_instructions_and_a_profile(observer, start, tm
             imu.publish(ros_messages.imu(rig.imu(t, stamp_ns := to_ns(1000 + t), "forearm"), "imu_link"))
         info.publish(ros_messages.camera_info(rig.view.camera, stamp_ns, "camera"))
         pictures.publish(ros_messages.compressed_image(Frame(stamp_ns, rig.image(t), "camera")))
-        observer.spin_until(lambda due=stamp_ns: due in map(read_stamp, seen[-1:]) or process.poll() is not None)
+        # The detector may not have discovered this listener yet, and then its first answers are lost.
+        limit = np.inf if seen else time.monotonic() + 5
+        observer.spin_until(
+            lambda due=stamp_ns, limit=limit: (
+                due in map(read_stamp, seen[-1:]) or process.poll() is not None or time.monotonic() > limit
+            )
+        )
     assert observer.wait_for_exit(process) == 0
     assert re.findall(r"^(\d)/4", process.output(), re.MULTILINE) == list("1234")
     profile = read_settings(tmp_path / "me.yaml")

@@ -141,12 +141,12 @@ def test_doctor_and_diagnostics_name_the_same_faults(observer, start):
 
 
 @pytest.fixture
-def hosts():
+def hosts(observer):
     """Two network namespaces, joined by a cable and to nothing else."""
     names = [f"mt{os.getpid()}{side}" for side in "ab"]
 
     def ip(*words):
-        subprocess.run(["ip", *words], check=True, capture_output=True)
+        return subprocess.run(["ip", *words], check=True, capture_output=True).stdout
 
     if not shutil.which("ip"):
         pytest.skip("needs ip, of iproute2")
@@ -161,6 +161,8 @@ def hosts():
             ip("-n", name, "address", "add", f"10.77.0.{number}/24", "dev", "cable")
             for link in ("lo", "cable"):
                 ip("-n", name, "link", "set", link, "up")
+        # The kernel reports the carrier a moment later, and a node looks for interfaces only as it starts.
+        observer.spin_until(lambda: all(b"state UP" in ip("-n", name, "link", "show", "cable") for name in names))
         yield names, lambda state: ip("-n", names[0], "link", "set", "cable", state)
     finally:
         for name in names:
