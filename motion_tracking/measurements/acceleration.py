@@ -5,10 +5,12 @@ follows the accelerometer closely in a slow exercise and hardly at all in a thro
 """
 
 from collections.abc import Mapping
+from itertools import permutations
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from motion_tracking.body.skeleton import LIMBS
 from motion_tracking.core.geometry import Array, norm
 from motion_tracking.estimation.hypotheses import Hypotheses
 from motion_tracking.estimation.jet import Jet, joined
@@ -27,19 +29,23 @@ SLIP = (0.002, 0.001, 0.001)
 TRAVEL = (0.003, 0.1, 2.0)
 """Metres that a sensor gets, in its recent acceleration: no limb keeps up a speed without one."""
 BIAS_WALK = (0.0, 0.005, 0.005)
-UNORIENTED_NOISE = 5.0
-"""How much more the velocity drifts where only the body's pose says which way gravity pulls."""
+LONE_VIGOUR = 3.0
+"""Times its recent acceleration, for a limb's only accelerometer, which cannot tell a twist from a push."""
 UNALIGNED_DRIFT, UNKNOWN_RATE = 0.2, 2.0
 """The drift of one whose heading is unknown, and the rate of turn that is assumed where none is measured."""
-RESTING_ERROR = 1.0
-OUTLIER = Cauchy(3.0)
+RESTING_ERROR, SLOPE_TIME_CONSTANT = 1.0, 0.1
+"""The m/s² by which a resting sensor's reading misses gravity, and the seconds in which that counts once."""
+OUTLIER, UNORIENTED_OUTLIER = Cauchy(3.0), Cauchy(10.0)
 
 
 class Accelerations:
     """Those of one step. An IMU that is not among the ``oriented`` has its step in its own frame."""
 
-    def __init__(self, steps: Mapping[WornImu, ImuStep], elapsed: float, *, oriented: bool) -> None:
-        self._imus, self._elapsed, self.oriented = list(steps), elapsed, oriented
+    def __init__(self, steps: Mapping[WornImu, ImuStep], recent: Array, elapsed: float, *, oriented: bool) -> None:
+        """``recent`` (imus, 3) is how much each has been accelerated lately along its reference frame's axes."""
+        self._imus, self._elapsed, self.oriented, self.recent = list(steps), elapsed, oriented, recent
+        self._segments = [imu.segment for imu in steps]
+        self._straps = np.array([imu.strap.segment_from_sensor for imu in steps])
         self._rotations, self._turns, gains, travels = (
             np.array([getattr(step, name) for step in steps.values()])
             for name in ("rotation", "turn", "velocity_gain", "position_gain")
@@ -49,6 +55,10 @@ class Accelerations:
         """By how much the velocity at the step's end exceeds the mean, with gravity's part."""
         self._rates = np.array([step.angle / elapsed for step in steps.values()])
         self._vigour = norm(gains) / elapsed if oriented else np.abs(norm(self._forces) - GRAVITY[2])
+        if not oriented:
+            partners = {own: other for limb in LIMBS for own, other in permutations(limb.segments)}
+            is_lone = [partners.get(segment, segment) not in self._segments for segment in self._segments]
+            self._vigour = np.maximum(self._vigour, LONE_VIGOUR * norm(recent[:, 1:]) * is_lone)
 
     def predict(self, hypotheses: Hypotheses, bodies: Bodies, noise: NoiseSettings) -> None:
         """``bodies`` are the hypotheses in the middle of the step."""
@@ -57,45 +67,51 @@ class Accelerations:
         if self.oriented:
             forces += tilt_errors(self._forces, imus, bodies)
         hypotheses.assign(columns, bodies[columns] + (self._in_world(forces, bodies) - GRAVITY) * elapsed)
-        drift = noise.acceleration * polyval(self._vigour, GAIN_ERROR) * (1 if self.oriented else UNORIENTED_NOISE)
+        drift = noise.acceleration * polyval(self._vigour, GAIN_ERROR)
         if self.oriented:
             drift = np.hypot(drift, UNALIGNED_DRIFT * np.minimum(heading_deviations(hypotheses, imus), 1) ** 2)
         hypotheses.variances[:, columns] += drift[..., None] ** 2 * elapsed
         hypotheses.variances[:, columns_of(imus, "bias")] += polyval(self._rates, BIAS_WALK)[:, None] ** 2 * elapsed
 
-    def observe(self, recent: Array) -> Observation:
-        """``recent`` (imus, 3) is how much each has been accelerated lately along the world's axes."""
+    def observe(self) -> Observation:
         imus, elapsed, root = self._imus, self._elapsed, self._elapsed**0.5
-        sensors = [f"{imu.segment}_sensor" for imu in imus]
+        sensors = [f"{segment}_sensor" for segment in self._segments]
         sweeps = (self._rotations - self._turns.swapaxes(1, 2) @ self._rotations) / elapsed
         slips = polyval(self._rates if self.oriented else UNKNOWN_RATE + self._vigour, SLIP)[:, None] / root
 
         def residuals(bodies: Bodies) -> list[Residual]:
-            velocities = bodies[columns_of(imus, "velocity")]
-            offsets = bodies[columns_of(imus, "lever")].transformed(sweeps) + self._late_gains
+            velocities, levers = bodies[columns_of(imus, "velocity")], bodies[columns_of(imus, "lever")]
+            offsets = levers.transformed(sweeps) + self._late_gains
             expected = bodies.velocities(sensors) + self._in_world(offsets, bodies) - GRAVITY * (elapsed / 2)
-            found = [Residual((expected - velocities) / slips, OUTLIER)]
             if self.oriented:
-                found.append(Residual(velocities * (root / polyval(recent, TRAVEL)), OUTLIER))
-            return found
+                return [
+                    Residual((expected - velocities) / slips, OUTLIER),
+                    Residual(velocities * (root / polyval(self.recent, TRAVEL)), OUTLIER),
+                ]
+            # With no gyroscope, only the body says how the lever turns.
+            expected += levers.transformed(bodies.rotation_rates(self._segments) @ self._straps)
+            # A wrong slope would otherwise pass for a lasting acceleration, and carry the body away.
+            slopes = self._off_gravity(bodies) / (RESTING_ERROR + 2 * norm(self.recent)[:, None])
+            return [
+                Residual((expected - velocities) / slips, UNORIENTED_OUTLIER),
+                Residual(slopes, OUTLIER, elapsed / SLOPE_TIME_CONSTANT),
+            ]
 
         return Observation(residuals, is_of_pose=False)
 
     def gravity(self) -> Observation:
         """Where there are no rates to go by: a sensor that hardly accelerates reads gravity."""
         deviations = RESTING_ERROR + self._vigour[:, None]
+        return Observation(lambda bodies: [Residual(self._off_gravity(bodies) / deviations, OUTLIER)])
 
-        def residuals(bodies: Bodies) -> list[Residual]:
-            forces = self._in_world(Jet(self._forces[None]), bodies)
-            return [Residual((forces - GRAVITY) / deviations, OUTLIER)]
-
-        return Observation(residuals)
+    def _off_gravity(self, bodies: Bodies) -> Jet:
+        return self._in_world(Jet(self._forces[None]), bodies) - GRAVITY
 
     def _in_world(self, vectors: Jet, bodies: Bodies) -> Jet:
         imus = self._imus
         if self.oriented:
             return in_world(vectors, imus, bodies)
-        local = vectors.transformed(np.array([imu.strap.segment_from_sensor for imu in imus]))
+        local = vectors.transformed(self._straps)
         swing = bodies[columns_of(imus, "swing")].transformed(np.array([[0.0, 1], [-1, 0]]))
         askew = joined([swing, bodies[columns_of(imus, "roll")]], axis=2)
-        return bodies.directions([imu.segment for imu in imus], local + askew.transformed(cross_matrices(-local.value)))
+        return bodies.directions(self._segments, local + askew.transformed(cross_matrices(-local.value)))

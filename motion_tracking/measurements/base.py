@@ -61,6 +61,10 @@ class Bodies:
         jacobian[..., self.model.rates] = earlier
         return Jet(value, jacobian)
 
+    def rotation_rates(self, names: Sequence[str]) -> Array:
+        """(states, names, 3, 3) the mean derivative of each link's rotation over the step."""
+        return np.asarray((self.rotations(names) - self._before.rotations[:, self._links(names)]) / self.elapsed)
+
     def _links(self, names: Sequence[str]) -> list[int]:
         return [self.model.links[name] for name in names]
 

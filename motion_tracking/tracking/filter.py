@@ -263,6 +263,7 @@ class BodyFilter:
         )
         if state is not None:
             challenger.means[0], challenger.log_weights = state, challenger.log_weights - CHALLENGER_HANDICAP
+            self.imus.forget(challenger, limb)
             self._motion.loosen(challenger, self.model.angles_of(limb), CHALLENGER_GUESS)
             kept = len(self.hypotheses) - (len(self.hypotheses) >= MOST_HYPOTHESES)
             self.hypotheses = self.hypotheses[list(range(kept))].joined(challenger)

@@ -53,7 +53,7 @@ class Imus:
         """Of this step."""
         self._opinions: dict[str, alignment.SecondOpinion] = {}
         self._activities: dict[str, Activity] = {}
-        self._accelerations: list[tuple[Accelerations, Array]] = []
+        self._accelerations: list[Accelerations] = []
 
     def take(self, readings: Mapping[str, Reading], hypotheses: Hypotheses, elapsed: float) -> list[str]:
         """Begins a step. Returns the segments whose IMUs give an orientation for the first time."""
@@ -64,7 +64,9 @@ class Imus:
         for segment in [segment for segment in readings if segment not in self.worn]:
             imu = self.worn[segment] = WornImu(segment, self._setup.straps[segment], self._layout, self._setup.noise)
             hypotheses.grow(self._layout)
-            hypotheses.reset(imu.bias, 0.0, FIRST_BIAS)
+            # To an accelerometer alone, a large bias is the same as a strap that sits askew.
+            if readings[segment].is_oriented:
+                hypotheses.reset(imu.bias, 0.0, FIRST_BIAS)
             hypotheses.reset(imu.tilt, 0.0, FIRST_TILT)
         self.readings, self._accelerations = readings, []
         for oriented in (True, False):
@@ -73,7 +75,7 @@ class Imus:
                 gains = {segment: np.asarray(step.velocity_gain) for segment, step in felt.items()}
                 recent = [self._activities[segment].add(gain / elapsed, elapsed) for segment, gain in gains.items()]
                 steps = {self.worn[segment]: step for segment, step in felt.items()}
-                self._accelerations.append((Accelerations(steps, elapsed, oriented=oriented), np.array(recent)))
+                self._accelerations.append(Accelerations(steps, np.array(recent), elapsed, oriented=oriented))
         new = [
             segment for segment, reading in readings.items() if reading.is_oriented and segment not in self._opinions
         ]
@@ -140,24 +142,31 @@ class Imus:
     @property
     def jolt(self) -> float:
         """The most that one has been accelerated along the floor lately."""
-        return max((float(recent[:, 0].max()) for _, recent in self._accelerations), default=1.0)
+        return max((float(own.recent[:, 0].max()) for own in self._accelerations), default=1.0)
 
     def predict(self, hypotheses: Hypotheses, elapsed: float) -> None:
         """The hypotheses' coordinates are to be in the middle of the step."""
         orientation.drift(hypotheses, self._oriented(), elapsed, self._setup.noise)
-        for accelerations, _ in self._accelerations:
+        for accelerations in self._accelerations:
             bodies = Bodies(self._model, hypotheses.means, elapsed, differentiate=True)
             accelerations.predict(hypotheses, bodies, self._setup.noise)
 
     def observe(self, hypotheses: Hypotheses, elapsed: float) -> list[Observation]:
-        found = [accelerations.observe(recent) for accelerations, recent in self._accelerations]
+        found = [accelerations.observe() for accelerations in self._accelerations]
         if steps := self._oriented():
             found += orientation.observe(steps, hypotheses[[0]], elapsed, self._setup.noise)
         return found
 
     def gravity(self) -> list[Observation]:
         """What the accelerometers without an orientation say of a pose that has no rates yet."""
-        return [accelerations.gravity() for accelerations, _ in self._accelerations if not accelerations.oriented]
+        return [accelerations.gravity() for accelerations in self._accelerations if not accelerations.oriented]
+
+    def forget(self, hypotheses: Hypotheses, limb: Limb) -> None:
+        """A wrong pose bends what is known of its accelerometers, so a new guess at this limb learns that anew."""
+        for segment in self.readings.keys() & set(limb.segments) - self.oriented_segments:
+            imu = self.worn[segment]
+            columns = np.concatenate([imu.velocity, imu.bias, imu.swing, imu.roll])
+            hypotheses.reset(columns, 0.0, self._layout.deviations[columns])
 
     def direction(self, side: str) -> Array | None:
         """Of a bone of that arm, in its IMU's reference frame."""
