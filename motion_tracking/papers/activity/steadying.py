@@ -4,12 +4,12 @@ from motion_tracking.core.geometry import Array
 
 LONGEST_REST = 1.5
 """Seconds for which a rest holds the label."""
-UNKNOWN_DWELLS = 8
-"""The way from one activity to the next is like neither, so ``unknown`` waits this many times as long."""
+CLEAR_LEAD = 0.6
+"""The probability at which a label is shown at once. ``unknown`` never is, as each change passes through it."""
 
 
 class Steadying:
-    """A label is shown once it has led for ``dwell`` seconds. While the person comes to rest, only ``idle`` is."""
+    """A label without a clear lead waits ``dwell`` seconds. While the person comes to rest, only ``idle`` is shown."""
 
     def __init__(self, dwell: float) -> None:
         self._dwell, self._shown = dwell, -1
@@ -20,8 +20,8 @@ class Steadying:
         leader = int(row.argmax())
         self._led, self._leader = self._led + elapsed if leader == self._leader else 0.0, leader
         self._rested = self._rested + elapsed if is_resting else 0.0
-        dwell = self._dwell * (UNKNOWN_DWELLS if leader == len(row) - 1 else 1)
-        is_held = self._led < dwell or 0 < self._rested < LONGEST_REST
+        is_clear = row[leader] > CLEAR_LEAD and leader != len(row) - 1
+        is_held = (self._led < self._dwell and not is_clear) or 0 < self._rested < LONGEST_REST
         if self._shown < 0 or leader == len(row) - 2 or not is_held:
             self._shown = leader
         if leader == self._shown:

@@ -30,8 +30,8 @@ from motion_tracking.perception.inertial.placement import PlacementSettings
 PERIOD_NS, EARLY_NS = to_ns(1 / RATE), to_ns(0.002)
 SILENT_NS = to_ns(0.3)
 LONGEST_STEP = 1.0
-CAPTURED_DWELL, WORN_DWELL = 0.05, 0.1
-"""Seconds for which a label must lead before it is shown live."""
+CAPTURED_DWELL, WORN_DWELL = 0.4, 0.8
+"""Seconds for which a doubtful label must lead before it is shown live."""
 
 
 class ActivityTracker:
