@@ -33,10 +33,18 @@ class FaceDetector:
         return self._largest(image, scale, (24, SEARCH_WIDTH), 3)
 
     def near(self, image: Array, face: Blob) -> Blob | None:
-        left, top = (max(round(centre - 1.2 * face.size), 0) for centre in (face.x, face.y))
-        patch = image[top : round(face.y + 1.2 * face.size), left : round(face.x + 1.2 * face.size)]
-        sizes = (round(0.75 * NEAR_FACE_PIXELS), round(1.35 * NEAR_FACE_PIXELS))
-        found = self._largest(patch, NEAR_FACE_PIXELS / face.size, sizes, 2) if min(patch.shape[:2]) > 8 else None
+        return self._within(image, face, 1.2, (0.75, 1.35), 2)
+
+    def around(self, image: Array, face: Blob) -> Blob | None:
+        """Wherever this face may have gone while it was not seen."""
+        return self._within(image, face, 4.0, (0.67, 1.6), 3)
+
+    def _within(self, image: Array, face: Blob, reach: float, ratios: tuple[float, float], votes: int) -> Blob | None:
+        """``reach`` and ``ratios`` are multiples of the face's size."""
+        left, top = (max(round(centre - reach * face.size), 0) for centre in (face.x, face.y))
+        patch = image[top : round(face.y + reach * face.size), left : round(face.x + reach * face.size)]
+        sizes = round(ratios[0] * NEAR_FACE_PIXELS), round(ratios[1] * NEAR_FACE_PIXELS)
+        found = self._largest(patch, NEAR_FACE_PIXELS / face.size, sizes, votes) if min(patch.shape[:2]) > 8 else None
         return found and Blob(found.x + left, found.y + top, found.size, found.confidence)
 
     def _largest(self, image: Array, scale: float, sizes: tuple[int, int], votes: int) -> Blob | None:
@@ -76,14 +84,16 @@ class FaceFinder:
         self._looked = now
         searched, self._search = self._search and self._search.result(), None
         found = self._detector.near(frame.image, self.face) if self.face else None
-        # While a hand covers the face, a picture on the wall must not take its place.
-        if found is None and searched and (self.face is None or _is_near(searched, self.face)):
+        if found is None and searched:
             found = self._detector.near(frame.image, searched)
         eager = self.face is None and self._searches < EAGER_SEARCHES
         if found is None and (eager or now - max(self._seen, self._searched) >= SEARCH_PERIOD):
             self._searched, self._searches = now, self._searches + 1
             if eager:
                 found = self._detector.anywhere(frame.image)
+            elif self.face:
+                # While a hand covers the face, a picture on the wall must not take its place.
+                self._search = self._searcher.submit(self._detector.around, frame.image.copy(), self.face)
             else:
                 self._search = self._searcher.submit(self._detector.anywhere, frame.image.copy())
         if found:
@@ -97,10 +107,6 @@ class FaceFinder:
 
 
 _GAMMA = (255 * np.linspace(0, 1, 256) ** 0.6).astype(np.uint8)
-
-
-def _is_near(one: Blob, other: Blob) -> bool:
-    return bool(np.hypot(one.x - other.x, one.y - other.y) < 4 * other.size and 0.6 < one.size / other.size < 1.6)
 
 
 def _load_cascade() -> cv2.CascadeClassifier:
