@@ -82,14 +82,14 @@ class Accelerations:
         def residuals(bodies: Bodies) -> list[Residual]:
             velocities, levers = bodies[columns_of(imus, "velocity")], bodies[columns_of(imus, "lever")]
             offsets = levers.transformed(sweeps) + self._late_gains
-            expected = bodies.velocities(sensors) + self._in_world(offsets, bodies) - GRAVITY * (elapsed / 2)
+            # With no gyroscope, only the body says how the lever turns.
+            expected = bodies.velocities(sensors, None if self.oriented else levers.transformed(self._straps))
+            expected += self._in_world(offsets, bodies) - GRAVITY * (elapsed / 2)
             if self.oriented:
                 return [
                     Residual((expected - velocities) / slips, OUTLIER),
                     Residual(velocities * (root / polyval(self.recent, TRAVEL)), OUTLIER),
                 ]
-            # With no gyroscope, only the body says how the lever turns.
-            expected += levers.transformed(bodies.rotation_rates(self._segments) @ self._straps)
             # A wrong slope would otherwise pass for a lasting acceleration, and carry the body away.
             slopes = self._off_gravity(bodies) / (RESTING_ERROR + 2 * norm(self.recent)[:, None])
             return [
