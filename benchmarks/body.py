@@ -313,12 +313,21 @@ def cameras(_scratch: Path) -> None:
             print_row(name, *means, f"{sum(gain > 0.3 for gain in gains)} of {len(gains)}")
 
 
+def utd_bags(scratch: Path) -> Path | None:
+    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
+        return None
+    subprocess.run([sys.executable, TOOLS / "make_bags.py", "arm", scratch / "bags", "--data", DATA], check=True)
+    return scratch / "bags"
+
+
+def arm_score(bags: Path, tables: Path) -> str:
+    return subprocess.check_output([sys.executable, TOOLS / "score.py", "arm", bags, tables], text=True).strip()
+
+
 def arm(scratch: Path) -> None:
     """UTD-MHAD, real video and wrist IMU: cm of elbow and wrist from the shoulder, and the stated uncertainty."""
-    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
+    if not (bags := utd_bags(scratch)):
         return
-    bags = scratch / "bags"
-    subprocess.run([sys.executable, TOOLS / "make_bags.py", "arm", bags, "--data", DATA], check=True)
     runs: dict[str, dict[str, object]] = {
         "`arm`": {"tracker.name": "arm"},
         "`arm --best`": {"tracker.name": "arm", "tracker.best": True},
@@ -331,9 +340,45 @@ def arm(scratch: Path) -> None:
         for bag in sorted(filter(Path.is_dir, bags.iterdir())):
             write_table(scratch / "poses" / f"{bag.name}.csv", poses := list(api.track(bag, values)), RIGHT_ARM)
             rows.append(honesty(poses, bag.with_suffix(".reference.csv"), KINECT))
-        score = subprocess.check_output([sys.executable, TOOLS / "score.py", "arm", bags, scratch / "poses"], text=True)
-        print_row(name, score.strip(), *shares_of(rows))
+        print_row(name, arm_score(bags, scratch / "poses"), *shares_of(rows))
+
+
+def accelerometer(scratch: Path) -> None:
+    """UTD-MHAD, real: the same for `body`, with the IMU's gyroscope left out."""
+    if not (bags := utd_bags(scratch)):
+        return
+    for bag in sorted(filter(Path.is_dir, bags.iterdir())):
+        events = (
+            ImuSample(event.stamp_ns, event.acceleration, segment=event.segment)
+            if isinstance(event, ImuSample)
+            else event
+            for event in open_source(bag, BODY)
+        )
+        write_table(scratch / "poses" / f"{bag.name}.csv", OfflineRun(BODY).poses(events), RIGHT_ARM)
+    print(arm_score(bags, scratch / "poses"))
+
+
+def turn(scratch: Path) -> None:
+    """Simulated, one camera, seeds 10 to 15: cm from the hips of a person who turns once round on the spot."""
+    rows = []
+    for seed in range(10, 16):
+        bag, settings = scratch / str(seed), ("--set=sim.scene=turn", "--set=rig.imus=none")
+        command("simulate", "--rig=body", "--out", bag, "--seed", seed, *settings)
+        command("track", bag, "--tracker=body", "--out", bag.with_suffix(".csv"))
+        truth, found = (read_pose_table(bag.with_suffix(suffix)) for suffix in (".reference.csv", ".csv"))
+        names = [f"{joint}_{axis}" for joint in ("body", *JOINTS) for axis in "xyz"]
+        own = np.transpose([np.interp(truth.times, found.times, found.columns[name]) for name in names])
+        true = np.transpose([truth.columns[name] for name in names])
+        misses, true = (values.reshape(len(own), -1, 3) for values in (own - true, true))
+        errors = 100 * norm(misses[:, 1:] - misses[:, :1]).mean(axis=1)
+        across = true[:, 1 + JOINTS.index("l_hip")] - true[:, 1 + JOINTS.index("r_hip")]
+        angles = np.unwrap(np.arctan2(across[:, 1], across[:, 0]))
+        start, end = truth.times[np.searchsorted(np.maximum.accumulate(angles - angles[0]), (0.1, 2 * np.pi - 0.1))]
+        spans = (start - 1, start), (start, end), (end + 0.5, end + 1)
+        rows.append([errors[(truth.times >= first) & (truth.times < last)].mean() for first, last in spans])
+    print_header("Before", "While turning", "0.5 to 1 s after")
+    print_row(*np.mean(rows, axis=0))
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, (opencap, phone, sensors, imus, rendered, cameras, arm))
+    run_parts(__doc__, (opencap, phone, sensors, imus, rendered, cameras, arm, accelerometer, turn))

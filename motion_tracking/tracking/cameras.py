@@ -19,12 +19,11 @@ from motion_tracking.measurements.lens import Lens
 from motion_tracking.measurements.silhouette import SilhouetteModel
 from motion_tracking.perception.outline import outline_of
 from motion_tracking.tracking.setup import Setup
+from motion_tracking.tracking.sides import Sides, faces_otherwise
 
 AGREEMENT_TIME_CONSTANT = 0.3
 MAIN_CUE, FURTHER_CUE = (0.5, 0.8), (0.85, 0.95)
 """The shares of a cue's measurements that must agree with the estimate for it to have any weight, and all."""
-LONGEST_SWAP = 0.5
-"""Seconds after which a lone camera is believed about left and right."""
 WIDE_PARALLAX = 0.15
 """Radians from which two cameras know a bone's depth better than their detectors guess it."""
 DELAY_TIME_CONSTANT = 300.0
@@ -54,7 +53,7 @@ class CameraCues:
         self.time = self.shown_at = self.supported_at = -math.inf
         """Of its last image, of the last that showed a person, and of the last that agreed with the estimate."""
         self.depth_at, self.centre = -math.inf, np.zeros(3)
-        self._period, self._swapped_for = LONGEST_PERIOD, 0.0
+        self._period, self._sides = LONGEST_PERIOD, Sides()
         self._observations: dict[str, Observation] = {}
 
     def observe(
@@ -72,7 +71,8 @@ class CameraCues:
         found = dict[str, Observation | None]()
         if self.keypoints and detections.keypoints:
             hidden = [f"{self._setup.side}_{joint}" for joint in ("elbow", "wrist")] * self.cover.is_on
-            may_swap = has_company or (bool(self.records) and self._swapped_for < LONGEST_SWAP)
+            is_turned = not (has_company or self._setup.seat) and faces_otherwise(detections.keypoints, lens)
+            may_swap = has_company or (bool(self.records) and self._sides.may_overrule(is_turned=is_turned))
             found["keypoints"] = self.keypoints.observe(
                 detections.keypoints,
                 lens,
@@ -82,11 +82,11 @@ class CameraCues:
                 may_swap=may_swap,
                 with_depth=(parallax or 0.0) < WIDE_PARALLAX and not detections.depth,
             )
-            self._swapped_for = (self._swapped_for + self._period) * self.keypoints.is_swapped
+            self._sides.note(self._period, is_swapped=self.keypoints.is_swapped, is_turned=is_turned)
             if found["keypoints"] and detections.depth and "depth" in self._setup.cues:
                 rays, noise = self.keypoints.rays, self._setup.noise
                 found["depth"] = depth.observe(detections.depth, rays, lens, self._period, noise)
-        if self._colour and (colour := detections.colour):
+        if self._colour and (colour := detections.colour) and not self.cover.is_returning:
             found["colour"] = self._colour.observe_hand(colour, lens, limb, self._period, is_covered=self.cover.is_on)
             found["face"] = self._colour.observe_face(colour.face, lens) if colour.face else None
         if detections.blobs and "blobs" in self._setup.cues:
@@ -102,6 +102,12 @@ class CameraCues:
             bool(self._observations) and not (self.keypoints or self._setup.seat)
         )
         return self._weighted(self._observations, has_company=has_company) + priors
+
+    def sees_hand_again(self, detections: Detections) -> bool:
+        keypoints, wrist = detections.keypoints, f"{self._setup.side}_wrist"
+        if not (self.keypoints and keypoints and wrist in keypoints.names):
+            return False
+        return self.cover.ends(float(keypoints.confidences[keypoints.names.index(wrist)]))
 
     def judge(self, estimate: Bodies, *, is_felt: bool) -> frozenset[str]:
         """Notes how each cue of the last image agrees with the estimate, and returns the joints that were seen.
@@ -123,7 +129,7 @@ class CameraCues:
     def is_contradicted(self) -> bool:
         """Whether its last image showed a person, and not the one that is estimated."""
         records = [r for cue, r in self.records.items() if cue in self._observations and r.bounds == MAIN_CUE]
-        return bool(records) and not any(record.trust for record in records)
+        return self._sides.has_turned_round or (bool(records) and not any(record.trust for record in records))
 
     def _weighted(self, observations: Mapping[str, Observation], *, has_company: bool) -> list[Observation]:
         """A cue of the whole person fades as it disagrees, unless it is all that there is."""

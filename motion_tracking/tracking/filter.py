@@ -200,6 +200,11 @@ class BodyFilter:
         lens = Lens(detections.view, self.bodies(1), self._predicted, camera.delay, self.calibration)
         if self._seat:
             self._seat.watch(detections, float(lens.depths(["torso"])[0]), min(time - camera.time, 0.2))
+        if self.imus.feels(self.setup.side) and camera.sees_hand_again(detections):
+            # The accelerometer has drifted meanwhile, by more than the filter believes.
+            arm = Limb(self.setup.side, "arm")
+            self._motion.loosen(self.hypotheses, self.model.angles_of(arm), CHALLENGER_GUESS)
+            self.imus.forget_speeds(self.hypotheses, arm.segments)
         others = [other.centre for other in self._watching(time) if other is not camera]
         limb, calm = self.imus.direction(self.setup.side), self.imus.calm_joints(self.hypotheses)
         return camera.observe(detections, lens, time, limb, calm, lens.parallax(others) if others else None)

@@ -1,7 +1,7 @@
 """The IMUs' part in a step."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -57,10 +57,9 @@ class Imus:
 
     def take(self, readings: Mapping[str, Reading], hypotheses: Hypotheses, elapsed: float) -> list[str]:
         """Begins a step. Returns the segments whose IMUs give an orientation for the first time."""
-        for segment in readings.keys() - self.readings.keys():
-            self._activities[segment] = Activity()
-            if segment in self.worn:
-                hypotheses.reset(self.worn[segment].velocity, 0.0, UNKNOWN_SPEED)
+        resumed = readings.keys() - self.readings.keys()
+        self._activities |= {segment: Activity() for segment in resumed}
+        self.forget_speeds(hypotheses, resumed)
         for segment in [segment for segment in readings if segment not in self.worn]:
             imu = self.worn[segment] = WornImu(segment, self._setup.straps[segment], self._layout, self._setup.noise)
             hypotheses.grow(self._layout)
@@ -160,6 +159,10 @@ class Imus:
     def gravity(self) -> list[Observation]:
         """What the accelerometers without an orientation say of a pose that has no rates yet."""
         return [accelerations.gravity() for accelerations in self._accelerations if not accelerations.oriented]
+
+    def forget_speeds(self, hypotheses: Hypotheses, segments: Iterable[str]) -> None:
+        for segment in self.worn.keys() & segments:
+            hypotheses.reset(self.worn[segment].velocity, 0.0, UNKNOWN_SPEED)
 
     def forget(self, hypotheses: Hypotheses, limb: Limb) -> None:
         """A wrong pose bends what is known of its accelerometers, so a new guess at this limb learns that anew."""

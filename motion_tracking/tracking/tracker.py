@@ -147,7 +147,10 @@ class BodyTracker:
         """Notes what the step observed, and whether it showed the estimate to be plainly wrong."""
         seen = source.seen | {joint for joint, signs in SEEN_WITH.items() if source.seen & signs}
         felt = [joint for segment in source.imus.readings for joint in FELT_JOINTS[segment]]
-        self._observed_at |= dict.fromkeys([*seen, *felt], time)
+        # A keypoint that the body hides is used, but is no more than a guess.
+        keypoints = detections and detections.keypoints
+        guessed = set(keypoints.names) - keypoints.usable().keys() if keypoints else set()
+        self._observed_at |= dict.fromkeys([*(seen - guessed), *felt], time)
         if seen and self._setup.needed_joint in (None, *seen):
             self._seen_at = self._found_at = time
         if detections and detections.keypoints and seen and source.imus.readings:

@@ -211,6 +211,21 @@ def test_a_patch_that_stays_put_while_the_arm_turns_is_not_the_hand():
     assert bystanders.discounts([Blob(400, 50, 30, 1)], limb, 0.03)[0] < 0.01
 
 
+def test_a_wrist_that_comes_back_into_sight_is_believed_over_a_drifted_estimate():
+    rig = rig_for()
+    tracker, poses = tracker_for(rig), []
+    for item in measurements(rig, 6, hidden=(4, 5)):
+        t = to_seconds(item.stamp_ns)
+        if isinstance(item, Detections):
+            found = SimulatedDetector(names=NAMES, level=0.25).detect(rig.joints(t), rig.view, t)
+            confidences = np.where(np.equal(NAMES, "r_wrist") & (4 <= t < 5), 0.1, 1.0)
+            poses.append(tracker.update(replace(item, keypoints=replace(found, confidences=confidences))))
+        else:
+            tracker.update(replace(item, acceleration=item.acceleration + np.array([0, 0.4 * (4.1 < t < 4.6), 0])))
+    assert errors(rig, between(poses, 4.9, 5)).min() > 0.08
+    assert errors(rig, between(poses, 5.5)).mean() < 0.05
+
+
 def test_a_hidden_hand_is_not_drawn_to_another_patch():
     rig = rig_for()
     data = measurements(rig, 7, hidden=(6, 8))

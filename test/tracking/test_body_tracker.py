@@ -166,6 +166,51 @@ def test_one_cameras_swap_of_left_and_right_is_undone(rig):
     assert error(rig, follow(images(recorded(rig, (0, 1)), swapped))) < 0.04
 
 
+def turned_round(item):
+    """As a detector has it that takes the front for the back."""
+    names = tuple({"l": "r", "r": "l"}[name[0]] + name[1:] for name in LIMB_JOINTS)
+    found = replace(item.keypoints, names=names, positions=item.keypoints.positions * (1, 1, -1))
+    return replace(item, keypoints=found)
+
+
+def test_a_lone_detector_that_turns_the_person_round_is_overruled_for_over_a_second(rig):
+    def for_a_while(item):
+        return turned_round(item) if item.stamp_ns > 2.5e9 else item
+
+    assert error(rig, follow(images(recorded(rig, span=(0.7, 3.9)), for_a_while))) < 0.15
+
+
+def test_a_start_with_the_back_for_the_front_is_given_up_and_leaves_no_trace(rig):
+    def at_first(item):
+        return turned_round(item) if item.stamp_ns < 1e9 else item
+
+    tracker, measurements = make_tracker(BODY), images(recorded(rig, span=(0.7, 3)), at_first)
+    follow(measurements[:5], tracker)
+    backward = tracker.filter
+    assert error(rig, follow(measurements[5:], tracker)) < 0.07
+    assert tracker.filter is not backward
+
+
+def test_a_wrist_that_the_body_hides_is_unobserved_and_does_not_degrade_the_rest(rig):
+    def hidden(item):
+        confidences = np.where(np.equal(LIMB_JOINTS, "l_wrist"), 0.15, 1.0)
+        return replace(item, keypoints=replace(item.keypoints, confidences=confidences))
+
+    pose = follow(images(recorded(rig), hidden))[-1]
+    assert (pose.status, pose.unobserved) == (Status.TRACKING, {"head", "l_wrist"})
+
+
+def test_accelerometers_with_no_gyroscopes_give_the_depth_that_keypoints_lack(rig):
+    def flat(item):
+        return replace(item, keypoints=replace(item.keypoints, positions=None))
+
+    measurements = [
+        item if isinstance(item, Detections) else ImuSample(item.stamp_ns, item.acceleration, segment=item.segment)
+        for item in recorded(rig, imus=BODY_SEGMENTS)
+    ]
+    assert error(rig, follow(images(measurements, flat))) < 0.5 * error(rig, follow(images(recorded(rig), flat)))
+
+
 def test_a_camera_that_sees_somebody_else_fades_out_and_is_reported(rig):
     def other(item):
         shifted = replace(item.keypoints, pixels=item.keypoints.pixels + np.array([120, 0]))
