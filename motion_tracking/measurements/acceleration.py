@@ -46,6 +46,7 @@ class Accelerations:
         self._imus, self._elapsed, self.oriented, self.recent = list(steps), elapsed, oriented, recent
         self._segments = [imu.segment for imu in steps]
         self._straps = np.array([imu.strap.segment_from_sensor for imu in steps])
+        self._body_sweeps = np.zeros_like(self._straps)
         self._rotations, self._turns, gains, travels = (
             np.array([getattr(step, name) for step in steps.values()])
             for name in ("rotation", "turn", "velocity_gain", "position_gain")
@@ -66,6 +67,9 @@ class Accelerations:
         forces = bodies[columns_of(imus, "bias")].transformed(-self._rotations) + self._forces
         if self.oriented:
             forces += tilt_errors(self._forces, imus, bodies)
+        else:
+            # With no gyroscope, the likeliest body says how each lever turns. Fitting that would twist the bones.
+            self._body_sweeps = bodies.rotation_rates(self._segments)[0] @ self._straps
         hypotheses.assign(columns, bodies[columns] + (self._in_world(forces, bodies) - GRAVITY) * elapsed)
         drift = noise.acceleration * polyval(self._vigour, GAIN_ERROR)
         if self.oriented:
@@ -82,14 +86,13 @@ class Accelerations:
         def residuals(bodies: Bodies) -> list[Residual]:
             velocities, levers = bodies[columns_of(imus, "velocity")], bodies[columns_of(imus, "lever")]
             offsets = levers.transformed(sweeps) + self._late_gains
-            # With no gyroscope, only the body says how the lever turns.
-            expected = bodies.velocities(sensors, None if self.oriented else levers.transformed(self._straps))
-            expected += self._in_world(offsets, bodies) - GRAVITY * (elapsed / 2)
+            expected = bodies.velocities(sensors) + self._in_world(offsets, bodies) - GRAVITY * (elapsed / 2)
             if self.oriented:
                 return [
                     Residual((expected - velocities) / slips, OUTLIER),
                     Residual(velocities * (root / polyval(self.recent, TRAVEL)), OUTLIER),
                 ]
+            expected += levers.transformed(self._body_sweeps)
             # A wrong slope would otherwise pass for a lasting acceleration, and carry the body away.
             slopes = self._off_gravity(bodies) / (RESTING_ERROR + 2 * norm(self.recent)[:, None])
             return [

@@ -48,33 +48,22 @@ class Bodies:
         swept = cross_matrices(-turned.value) @ self.angular_jacobians(names)
         return turned + Jet(np.zeros(1), swept)
 
-    def velocities(self, names: Sequence[str], offsets: Jet | None = None) -> Jet:
-        """(states, names, 3) the mean over the step, of those links or of the points at ``offsets`` in their frames."""
-        links, moving = self._links(names), self.model.moving
-        (now, by_now), (before, by_before) = (self._moving(own, links, offsets) for own in (self._now, self._before))
-        found = Jet((now - before) / self.elapsed)
+    def velocities(self, names: Sequence[str]) -> Jet:
+        """(states, names, 3) the mean over the step."""
+        links, now, before = self._links(names), self._now, self._before
+        value = (now.positions[:, links] - before.positions[:, links]) / self.elapsed
         if not self._differentiate:
-            return found
-        jacobian = np.zeros((*now.shape, self.model.rates.stop))
+            return Jet(value)
+        earlier = before.linear[:, links, :, self.model.moving]
+        jacobian, moving = np.zeros((*value.shape, self.model.rates.stop)), self.model.moving
         # The shape is left out: the errors of rates are the same for a whole movement, and would be taken for lengths.
-        jacobian[..., moving], jacobian[..., self.model.rates] = (by_now - by_before) / self.elapsed, by_before
-        found = Jet(found.value, jacobian)
-        if offsets is None:
-            return found
-        turning = (self._now.rotations[:, links] - self._before.rotations[:, links]) / self.elapsed
-        return found + offsets.transformed(turning, np.zeros(1))
+        jacobian[..., moving] = (now.linear[:, links, :, moving] - earlier) / self.elapsed
+        jacobian[..., self.model.rates] = earlier
+        return Jet(value, jacobian)
 
-    def _moving(self, placement: Placement, links: list[int], offsets: Jet | None) -> tuple[Array, Array]:
-        """The points, and their Jacobians by the coordinates if those are wanted."""
-        points, jacobians = placement.positions[:, links], np.zeros(0)
-        if self._differentiate:
-            jacobians = placement.linear[:, links, :, self.model.moving]
-        if offsets is not None:
-            levers = (placement.rotations[:, links] @ offsets.value[..., None])[..., 0]
-            points = points + levers
-            if self._differentiate:
-                jacobians = jacobians + cross_matrices(-levers) @ placement.angular[:, links, :, self.model.moving]
-        return points, jacobians
+    def rotation_rates(self, names: Sequence[str]) -> Array:
+        """(states, names, 3, 3) the mean derivative of each link's rotation over the step."""
+        return np.asarray((self.rotations(names) - self._before.rotations[:, self._links(names)]) / self.elapsed)
 
     def _links(self, names: Sequence[str]) -> list[int]:
         return [self.model.links[name] for name in names]

@@ -32,10 +32,10 @@ class Cover:
         return self._returning_for > 0
 
     def ends(self, confidence: float) -> bool:
-        """Takes the detector's confidence in the wrist. Returns whether it had lost that, and is now sure again."""
+        """Takes the detector's confidence in the wrist. Returns whether it lost that under cover, and has it again."""
         if has_ended := self._is_out_of_sight and confidence > IN_SIGHT:
             self._record, self._returning_for, self._is_out_of_sight = 0.0, RETURN, False
-        self._is_out_of_sight |= confidence < OUT_OF_SIGHT
+        self._is_out_of_sight |= self.is_on and confidence < OUT_OF_SIGHT
         return has_ended
 
     def note(self, is_found: bool, elapsed: float) -> None:
