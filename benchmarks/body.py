@@ -362,7 +362,7 @@ def turn(scratch: Path) -> None:
     """Simulated, one camera, seeds 10 to 15: cm from the hips of a person who turns once round on the spot."""
     rows = []
     for seed in range(10, 16):
-        bag, settings = scratch / str(seed), ("--set=sim.scene=turn", "--set=rig.imus=none")
+        bag, settings = scratch / str(seed), ("--set=sim.scene=turn", "--set=sim.imus=none")
         command("simulate", "--rig=body", "--out", bag, "--seed", seed, *settings)
         command("track", bag, "--tracker=body", "--out", bag.with_suffix(".csv"))
         truth, found = (read_pose_table(bag.with_suffix(suffix)) for suffix in (".reference.csv", ".csv"))
