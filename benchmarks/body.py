@@ -17,6 +17,7 @@ import optical
 from harness import DATA, command, has_data, print_header, print_row, run_parts
 from keypoints import JOINTS, read
 from peer import MediaPipe
+from people import scenes, score
 from scipy.spatial.transform import Rotation
 
 from motion_tracking import api
@@ -313,21 +314,11 @@ def cameras(_scratch: Path) -> None:
             print_row(name, *means, f"{sum(gain > 0.3 for gain in gains)} of {len(gains)}")
 
 
-def utd_bags(scratch: Path) -> Path | None:
-    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
-        return None
-    subprocess.run([sys.executable, TOOLS / "make_bags.py", "arm", scratch / "bags", "--data", DATA], check=True)
-    return scratch / "bags"
-
-
-def arm_score(bags: Path, tables: Path) -> str:
-    return subprocess.check_output([sys.executable, TOOLS / "score.py", "arm", bags, tables], text=True).strip()
-
-
 def arm(scratch: Path) -> None:
     """UTD-MHAD, real video and wrist IMU: cm of elbow and wrist from the shoulder, and the stated uncertainty."""
-    if not (bags := utd_bags(scratch)):
+    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
         return
+    bags = scenes("arm", folder := scratch / "bags")
     runs: dict[str, dict[str, object]] = {
         "`arm`": {"tracker.name": "arm"},
         "`arm --best`": {"tracker.name": "arm", "tracker.best": True},
@@ -337,17 +328,18 @@ def arm(scratch: Path) -> None:
     print_header("Tracker", "Error", "In the 95 % region", "`tracking`", "Of those, over 20 cm off")
     for name, values in runs.items():
         rows = []
-        for bag in sorted(filter(Path.is_dir, bags.iterdir())):
+        for bag in bags:
             write_table(scratch / "poses" / f"{bag.name}.csv", poses := list(api.track(bag, values)), RIGHT_ARM)
             rows.append(honesty(poses, bag.with_suffix(".reference.csv"), KINECT))
-        print_row(name, arm_score(bags, scratch / "poses"), *shares_of(rows))
+        print_row(name, score("arm", folder, scratch / "poses"), *shares_of(rows))
 
 
 def accelerometer(scratch: Path) -> None:
     """UTD-MHAD, real: the same for `body`, with the IMU's gyroscope left out."""
-    if not (bags := utd_bags(scratch)):
+    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
         return
-    for bag in sorted(filter(Path.is_dir, bags.iterdir())):
+    bags = scenes("arm", folder := scratch / "bags")
+    for bag in bags:
         events = (
             ImuSample(event.stamp_ns, event.acceleration, segment=event.segment)
             if isinstance(event, ImuSample)
@@ -355,7 +347,7 @@ def accelerometer(scratch: Path) -> None:
             for event in open_source(bag, BODY)
         )
         write_table(scratch / "poses" / f"{bag.name}.csv", OfflineRun(BODY).poses(events), RIGHT_ARM)
-    print(arm_score(bags, scratch / "poses"))
+    print(score("arm", folder, scratch / "poses"))
 
 
 def turn(scratch: Path) -> None:

@@ -36,6 +36,7 @@ UNALIGNED_DRIFT, UNKNOWN_RATE = 0.2, 2.0
 RESTING_ERROR, SLOPE_TIME_CONSTANT = 1.0, 0.1
 """The m/s² by which a resting sensor's reading misses gravity, and the seconds in which that counts once."""
 OUTLIER, UNORIENTED_OUTLIER = Cauchy(3.0), Cauchy(10.0)
+_PARTNERS = {own: other for limb in LIMBS for own, other in permutations(limb.segments)}
 
 
 class Accelerations:
@@ -57,8 +58,7 @@ class Accelerations:
         self._rates = np.array([step.angle / elapsed for step in steps.values()])
         self._vigour = norm(gains) / elapsed if oriented else np.abs(norm(self._forces) - GRAVITY[2])
         if not oriented:
-            partners = {own: other for limb in LIMBS for own, other in permutations(limb.segments)}
-            is_lone = [partners.get(segment, segment) not in self._segments for segment in self._segments]
+            is_lone = [_PARTNERS.get(segment, segment) not in self._segments for segment in self._segments]
             self._vigour = np.maximum(self._vigour, LONE_VIGOUR * norm(recent[:, 1:]) * is_lone)
 
     def predict(self, hypotheses: Hypotheses, bodies: Bodies, noise: NoiseSettings) -> None:

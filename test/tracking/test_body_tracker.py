@@ -27,6 +27,7 @@ from motion_tracking.tracking.assembly import make_smoother, make_tracker
 
 BODY = {"tracker.name": "body", "tracker.particles": 100}
 LIMB_JOINTS = JOINT_NAMES[3:]
+OTHER_SIDES = tuple({"l": "r", "r": "l"}[name[0]] + name[1:] for name in LIMB_JOINTS)
 DETECTORS = [SimulatedDetector(camera) for camera in range(3)]
 NOBODY = (), np.zeros((0, 2)), np.zeros(0)
 
@@ -159,17 +160,15 @@ def test_a_late_cameras_delay_is_found(rig):
 
 def test_one_cameras_swap_of_left_and_right_is_undone(rig):
     def swapped(item):
-        names = tuple({"l": "r", "r": "l"}[name[0]] + name[1:] for name in LIMB_JOINTS)
         is_spoilt = item.camera == 1 and item.stamp_ns > 1.2e9
-        return replace(item, keypoints=replace(item.keypoints, names=names)) if is_spoilt else item
+        return replace(item, keypoints=replace(item.keypoints, names=OTHER_SIDES)) if is_spoilt else item
 
     assert error(rig, follow(images(recorded(rig, (0, 1)), swapped))) < 0.04
 
 
 def turned_round(item):
     """As a detector has it that takes the front for the back."""
-    names = tuple({"l": "r", "r": "l"}[name[0]] + name[1:] for name in LIMB_JOINTS)
-    found = replace(item.keypoints, names=names, positions=item.keypoints.positions * (1, 1, -1))
+    found = replace(item.keypoints, names=OTHER_SIDES, positions=item.keypoints.positions * (1, 1, -1))
     return replace(item, keypoints=found)
 
 
