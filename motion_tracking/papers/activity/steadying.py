@@ -22,7 +22,10 @@ class Steadying:
         self._rested = self._rested + elapsed if is_resting else 0.0
         is_clear = row[leader] > CLEAR_LEAD and leader != len(row) - 1
         is_held = (self._led < self._dwell and not is_clear) or 0 < self._rested < LONGEST_REST
-        if self._shown < 0 or leader == len(row) - 2 or not is_held:
+        if self._shown < 0:
+            # At rest no activity fits better than another, and the leader is chance.
+            self._shown = len(row) - 2 if is_resting else leader
+        if leader == len(row) - 2 or not is_held:
             self._shown = leader
         if leader == self._shown:
             return row
