@@ -43,7 +43,7 @@ def describe(graph_name: str, given: Mapping[str, str]) -> Graph:
     rig, detectors = rig_of(values), _detector_nodes(values)
     consumers = [*detectors, "fusion", "visualizer", *["recorder"] * bool(values.get("record.path"))]
     consumers += ["hri"] * HriSettings.from_values(values).publish
-    values["replay.wait_for"] = tuple(consumers)
+    values["replay.wait_for"] = tuple(dict.fromkeys([*consumers, *values.get("replay.wait_for", ())]))
     # IMUs alone tell neither place nor heading, which only the activity simulator's truth allows for.
     is_scored = values["source.simulated"] and bool(rig.cameras or rig.has_activity)
 

@@ -134,7 +134,9 @@ class ReplaySettings(Settings):
 
     path: str | None = parameter(None, "The bag to play.", path=True)
     rate: float = parameter(1.0, "Speed, as far as the graph keeps up; 0 is as fast as it can.", bounds=(0, 100))
-    wait_for: tuple[str, ...] = parameter((), "Names of the nodes that must be ready before it starts. Graphs set it.")
+    wait_for: tuple[str, ...] = parameter(
+        (), "Nodes that must subscribe to one of the bag's sensors before it plays. A graph adds its own nodes."
+    )
 
 
 @dataclass(frozen=True)

@@ -110,3 +110,28 @@ def start(tmp_path):
 @pytest.fixture
 def start_graph(start):
     return lambda *given, graph="arm_rehab": start(sys.executable, "-m", "motion_tracking.cli", "run", graph, *given)
+
+
+@pytest.fixture
+def replay(observer, start_graph):
+    """Starts a graph on a bag, which plays only once the observer is connected: discovery can take seconds."""
+    from diagnostic_msgs.msg import DiagnosticArray
+    from sensor_msgs.msg import CameraInfo, Imu
+
+    sensors = {"upper_body": (CameraInfo, "/stereo/left/camera_info"), "activity": (Imu, "/imu/l_shank/data")}
+
+    def replay(bag, *given, graph="arm_rehab"):
+        # Endpoints are announced in order, and both sides make this one last. So a report shows that all are known.
+        reports = observer.collect(DiagnosticArray, "/diagnostics")
+        process = start_graph(f"source:={bag}", "replay.wait_for:=observer", *given, graph=graph)
+
+        def is_connected():
+            assert process.poll() is None
+            has_fusion = any(status.name.startswith("fusion") for report in reports for status in report.status)
+            return has_fusion and all(subscription.get_publisher_count() for subscription in observer.subscriptions)
+
+        observer.spin_until(is_connected)
+        observer.collect(*sensors.get(graph, (CameraInfo, "/camera/camera_info")))
+        return process
+
+    return replay

@@ -22,8 +22,10 @@ from motion_tracking.msg import (
 )
 from sensor_msgs.msg import JointState
 
+from motion_tracking.api import track
 from motion_tracking.cli.main import main
 from motion_tracking.io.bag import RosbagsReader
+from motion_tracking.io.messages import read_stamp
 
 
 def children(process):
@@ -58,10 +60,10 @@ def stall(graph, node):
         os.kill(int(pid), signal.SIGCONT)
 
 
-def test_a_bag_gives_the_poses_of_track_even_if_a_detector_stalls(observer, start_graph, simulated_bag, tmp_path):
+def test_a_bag_gives_the_poses_of_track_even_if_a_detector_stalls(observer, replay, simulated_bag, tmp_path):
     poses, frames = observer.collect(BodyPose, "/pose"), observer.collect_frames()
     config, cues, outputs = f"{simulated_bag}.yaml", "keypoints,colour", ("poses:=graph.csv", "record:=again")
-    graph = start_graph(f"source:={simulated_bag}", f"config:={config}", f"cues:={cues}", *outputs)
+    graph = replay(simulated_bag, f"config:={config}", f"cues:={cues}", *outputs)
     observer.spin_until(lambda: tracking(poses) or graph.poll() is not None)
     stall(graph, "keypoints")
     assert observer.wait_for_exit(graph) == 0
@@ -80,11 +82,11 @@ def test_a_bag_gives_the_poses_of_track_even_if_a_detector_stalls(observer, star
     assert [path.name for path in (tmp_path / "again").glob("again*")] == ["again_0.mcap"]
 
 
-def test_a_stereo_bag_from_a_moving_robot_gives_the_same_poses_too(observer, start_graph, stereo_bag, tmp_path):
+def test_a_stereo_bag_from_a_moving_robot_gives_the_same_poses_too(observer, replay, stereo_bag, tmp_path):
     poses, blobs = observer.collect(BodyPose, "/pose"), observer.collect(SkinBlobs, "/stereo/skin_blobs")
     frames = observer.collect_frames()
     outputs = ("poses:=graph.csv", "record:=again", "record.storage:=sqlite3")
-    assert observer.wait_for_exit(start_graph(f"source:={stereo_bag}", *outputs, graph="upper_body")) == 0
+    assert observer.wait_for_exit(replay(stereo_bag, *outputs, graph="upper_body")) == 0
     assert [path.name for path in (tmp_path / "again").glob("again*")] == ["again_0.db3"]
     options = ["--tracker", "upper_body", "--jobs=1", "--out", str(tmp_path)]
     assert main(["track", str(stereo_bag), str(tmp_path / "again"), *options]) == 0
@@ -100,11 +102,11 @@ def test_a_stereo_bag_from_a_moving_robot_gives_the_same_poses_too(observer, sta
     assert np.median(errors) < 0.07
 
 
-def test_a_whole_body_gives_the_same_poses_too(observer, start_graph, tmp_path):
+def test_a_whole_body_gives_the_same_poses_too(observer, replay, tmp_path):
     bag, cues = tmp_path / "form", "silhouette,accelerometers"
     assert main(["simulate", "--rig", "full_body", "--out", str(bag), "--duration", "2"]) == 0
     frames, states = observer.collect_frames(), observer.collect(JointState, "/joint_states")
-    graph = start_graph(f"source:={bag}", f"cues:={cues}", "poses:=graph.csv", "record:=again", graph="tai_chi")
+    graph = replay(bag, f"cues:={cues}", "poses:=graph.csv", "record:=again", graph="tai_chi")
     assert observer.wait_for_exit(graph) == 0
     options = ["--config", f"{bag}.yaml", "--cues", cues, "--jobs=1", "--out", str(tmp_path)]
     assert main(["track", str(bag), str(tmp_path / "again"), *options]) == 0
@@ -114,13 +116,13 @@ def test_a_whole_body_gives_the_same_poses_too(observer, start_graph, tmp_path):
     assert {"l_elbow", "r_knee", "l_r_hip"} < set(states[-1].name)
 
 
-def test_two_cameras_and_two_imus_give_the_same_poses_too(observer, start_graph, body_bag, tmp_path):
+def test_two_cameras_and_two_imus_give_the_same_poses_too(observer, replay, body_bag, tmp_path):
     second, unobserved = (
         observer.collect(Keypoints, "/camera_2/keypoints"),
         observer.collect(UnobservedJoints, "/unobserved"),
     )
     feedback = observer.collect(ExerciseFeedback, "/feedback")
-    graph = start_graph(f"source:={body_bag}", "poses:=graph.csv", "record:=again", "exercise:=squat", graph="body")
+    graph = replay(body_bag, "poses:=graph.csv", "record:=again", "exercise:=squat", graph="body")
     assert observer.wait_for_exit(graph) == 0
     assert (feedback[-1].exercise, feedback[-1].angle_name.endswith("t_knee_flexion")) == ("Squat", True)
     assert max(message.angle for message in feedback if message.angle > 0) > 1
@@ -196,12 +198,16 @@ def test_ros2_launch_starts_the_same_graph(observer, start, simulated_bag, tmp_p
     assert (tmp_path / "launch.csv").read_text() == (tmp_path / "circle.csv").read_text()
 
 
-def test_the_activity_graph_gives_its_labels_and_the_table_of_track(observer, start_graph, activity_bag, tmp_path):
+def test_the_activity_graph_gives_its_labels_and_the_table_of_track(observer, replay, activity_bag, tmp_path):
     frames, activities = observer.collect_frames(), observer.collect(BodyActivity, "/activity")
-    graph = start_graph(f"source:={activity_bag}", "poses:=graph.csv", "replay.rate:=0", graph="activity")
+    graph = replay(activity_bag, "poses:=graph.csv", "replay.rate:=0", graph="activity")
     assert observer.wait_for_exit(graph) == 0
     assert main(["track", str(activity_bag), "--tracker", "activity", "--out", str(tmp_path)]) == 0
     assert (tmp_path / "graph.csv").read_text() == (tmp_path / "moves.csv").read_text()
-    assert {message.label for message in activities} >= {"idle", "squat", "wave"}
+    # A listener that falls behind a bag at full speed loses messages, so those that came are held to the tracker.
+    unsmoothed = track(activity_bag, {"tracker.name": "activity", "activity.hindsight": 0.0})
+    live = {pose.stamp_ns: pose.activity.label for pose in unsmoothed}
+    assert set(live.values()) == {"idle", "squat", "wave"}
+    assert [message.label for message in activities] == [live[read_stamp(message)] for message in activities]
     assert sum(activities[-1].probabilities) == pytest.approx(1)
     assert frames[max(frames)].lookup("base_link", "head_person", None).translation[2] > 1.3

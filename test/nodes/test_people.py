@@ -16,11 +16,11 @@ from motion_tracking.nodes.support.standard_messages import ros_messages
 TWO = {"people": 2, "depth": True, "imus": "none", "empty_room": 0, "frame_rate": 10, "depth_rate": 12}
 
 
-def test_a_bag_of_two_people_with_depth_gives_the_table_of_track(observer, start_graph, tmp_path):
+def test_a_bag_of_two_people_with_depth_gives_the_table_of_track(observer, replay, tmp_path):
     bag, options = tmp_path / "two", [f"--set=sim.{name}={value}" for name, value in TWO.items()]
     assert main(["simulate", "--rig=body", "--duration=1", "--out", str(bag), *options]) == 0
     frames = observer.collect_frames()
-    graph = start_graph(f"source:={bag}", "tracker.people:=2", "poses:=graph.csv", "record:=again", graph="body")
+    graph = replay(bag, "tracker.people:=2", "poses:=graph.csv", "record:=again", graph="body")
     assert main(["track", str(bag), "--tracker=body", "--people=2", "--out", str(tmp_path / "track.csv")]) == 0
     assert observer.wait_for_exit(graph) == 0
     assert (tmp_path / "graph.csv").read_text() == (tmp_path / "track.csv").read_text()
