@@ -27,12 +27,10 @@ def one_rotation(facing: float, forward: float, left: float) -> Array:
 
 def facing_and_lean(level_from_trunk: Array) -> tuple[float, Array]:
     """The inverse of :func:`rotation`, for one trunk."""
-    from scipy.spatial.transform import Rotation
-
-    turn = level_from_trunk
-    facing = float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1]))
-    forward, left, up = Rotation.from_euler("z", -facing).apply(turn[:, 2])
-    return facing, np.array([forward, left]) / np.sinc(np.arccos(np.clip(up, -0.99, 1)) / np.pi)
+    (a, b, x), (c, d, y), (_, _, up) = level_from_trunk.tolist()
+    facing, tilt = math.atan2(c - b, a + d), math.acos(min(max(up, -0.99), 1.0))
+    cosine, sine, scale = math.cos(facing), math.sin(facing), tilt / math.sin(tilt) if tilt else 1.0
+    return facing, scale * np.array([cosine * x + sine * y, cosine * y - sine * x])
 
 
 def lean_measures(lean: Array, length: float) -> dict[str, float]:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
+
+import numpy as np
 
 from motion_tracking.core.camera import View
 from motion_tracking.core.depth import DepthView
+from motion_tracking.core.geometry import Array, cross, unit
 from motion_tracking.core.measurements import ColourTarget, ImuSample, Keypoints, Silhouette
 from motion_tracking.core.stereo import CueImages, SkinBlobs, StereoKeypoints
 
@@ -41,6 +45,19 @@ class Detections:
     @property
     def shows_keypoints(self) -> bool:
         return self.keypoints is not None and bool(self.keypoints.usable())
+
+    @cached_property
+    def guessed_points(self) -> Mapping[str, Array]:
+        """The keypoint detector's own guess in 3D, along the world's axes and from any origin."""
+        keypoints = self.keypoints
+        if keypoints is None or keypoints.positions is None or not np.isfinite(keypoints.positions).all():
+            return {}
+        if not (rows := keypoints.usable()):
+            return {}
+        # It sees a crop, and so takes the ray through the person for the optical axis.
+        ray = unit(self.view.ray(keypoints.pixels[list(rows.values())].mean(axis=0)))
+        right = unit(cross(self.view.world_from_camera.rotation[:, 1], ray))
+        return dict(zip(keypoints.names, keypoints.positions @ [right, cross(ray, right), ray], strict=True))
 
 
 @dataclass(frozen=True, eq=False)

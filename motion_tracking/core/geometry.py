@@ -15,6 +15,7 @@ AXES = ("+x", "-x", "+y", "-y", "+z", "-z")
 STANDARD_GRAVITY = 9.80665
 # REP-103: a link has x forward and z up; its optical frame has z forward and y down.
 LINK_FROM_OPTICAL = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
+_NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,11 @@ def norm(vectors: Array) -> Array:
 def dot(a: Array, b: Array) -> Array:
     """Scalar products along the last axis."""
     return np.asarray(np.einsum("...i,...i->...", a, b))
+
+
+def cross(a: Array, b: Array) -> Array:
+    """Vector products along the last axis. For a few vectors, NumPy's own takes several times as long."""
+    return np.asarray(a.take(_NEXT, -1) * b.take(_PREVIOUS, -1) - a.take(_PREVIOUS, -1) * b.take(_NEXT, -1))
 
 
 def unit(vectors: Array) -> Array:

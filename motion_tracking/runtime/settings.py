@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from motion_tracking.core.errors import InputError
-from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Array, Transform
+from motion_tracking.core.geometry import LINK_FROM_OPTICAL, Array, Transform, turn
 from motion_tracking.core.parameters import Settings, parameter
 from motion_tracking.core.segments import BODY_SEGMENTS
 from motion_tracking.core.transform_tree import Link
@@ -81,11 +81,10 @@ class CameraSettings(Settings):
 
     def mount(self, frame_id: str) -> Link | None:
         """The static transform to the images' frame, if these settings give one."""
-        from scipy.spatial.transform import Rotation
-
         if self.position is None and self.orientation is None:
             return None
-        rotation: Array = Rotation.from_euler("xyz", self.orientation or (0, 0, 0)).as_matrix() @ LINK_FROM_OPTICAL
+        roll, pitch, yaw = self.orientation or (0, 0, 0)
+        rotation: Array = turn("z", yaw) @ turn("y", pitch) @ turn("x", roll) @ LINK_FROM_OPTICAL
         pose = Transform.from_quaternion(Transform(rotation).quaternion, self.position or (0, 0, 0))
         return Link(0, self.parent_frame, frame_id, pose)
 

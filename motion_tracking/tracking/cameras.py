@@ -71,7 +71,7 @@ class CameraCues:
         found = dict[str, Observation | None]()
         if self.keypoints and detections.keypoints:
             hidden = [f"{self._setup.side}_{joint}" for joint in ("elbow", "wrist")] * self.cover.is_on
-            is_turned = not (has_company or self._setup.seat) and faces_otherwise(detections.keypoints, lens)
+            is_turned = not (has_company or self._setup.seat) and faces_otherwise(detections, lens)
             may_swap = has_company or (bool(self.records) and self._sides.may_overrule(is_turned=is_turned))
             found["keypoints"] = self.keypoints.observe(
                 detections.keypoints,

@@ -20,7 +20,7 @@ TIMING_ERROR = 0.04
 _DRAWS = np.random.default_rng(0).standard_normal((150, 3))
 """The same draws in every step keep a cloud from flickering."""
 _STEP = 0.02
-_TURNS = [turn(axis, _STEP) for axis in "xyz"]
+_TURNS = np.array([np.eye(3), *(turn(axis, _STEP) for axis in "xyz")])
 
 
 def deviation_names(angles: Iterable[str]) -> tuple[str, ...]:
@@ -62,7 +62,7 @@ def _angle_jacobians(body: Bodies) -> Array:
     for limb in body.model.limbs:
         links = ["torso" if limb.kind == "arm" else "pelvis", limb.segments[0]]
         (parent, upper), (by_parent, by_upper) = body.rotations(links)[0], body.angular_jacobians(links)[0]
-        first, *turned = (limb_angles(limb.kind, limb.sign, by @ parent.T @ upper) for by in (np.eye(3), *_TURNS))
+        first, *turned = (limb_angles(limb.kind, limb.sign, bone) for bone in _TURNS @ (parent.T @ upper))
         changes = (np.subtract(turned, first) + math.pi) % math.tau - math.pi
         rows += [*(changes.T / _STEP @ parent.T @ (by_upper - by_parent))]
         rows.append(np.arange(len(rows[-1])) == body.model.angles_of(limb)[3])

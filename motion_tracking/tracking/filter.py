@@ -68,6 +68,7 @@ class BodyFilter:
         """The links that the last step's image showed where they are estimated."""
         self.calibration: SelfCalibration | None = None
         self.steps, self._limbs, self._challenged_at = 0, cycle(model.limbs), 0.0
+        self._placed: dict[tuple[bytes, float, bool], Bodies] = {}
 
     def step(self, time: float, elapsed: float, readings: Mapping[str, Reading], detections: Detections | None) -> None:
         """``elapsed`` is zero for a further camera's image of the same moment."""
@@ -127,7 +128,11 @@ class BodyFilter:
         return True
 
     def bodies(self, count: int | None = None, *, differentiate: bool = False) -> Bodies:
-        return Bodies(self.model, self.hypotheses.means[:count].copy(), self.elapsed, differentiate=differentiate)
+        """The first hypotheses. A step asks for the same ones again and again, and they are placed only once."""
+        states = self.hypotheses.means[:count]
+        if (key := (states.tobytes(), self.elapsed, differentiate)) not in self._placed:
+            self._placed[key] = Bodies(self.model, states.copy(), self.elapsed, differentiate=differentiate)
+        return self._placed[key]
 
     @property
     def is_strained(self) -> bool:
@@ -220,7 +225,7 @@ class BodyFilter:
             bodies = Bodies(self.model, states, self.elapsed, differentiate=True)
             return [residual for observation in observations for residual in observation.residuals(bodies)]
 
-        self.observations = observations
+        self.observations, self._placed = observations, {}
         if observations:
             angles = np.concatenate(
                 [np.arange(self.model.moving.stop), *(imu.heading for imu in self.imus.worn.values())]

@@ -14,7 +14,6 @@ from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.estimation.noise import normals
 from motion_tracking.estimation.residuals import log_likelihood
 from motion_tracking.measurements.base import Bodies, Observation
-from motion_tracking.tracking.start import guessed_points
 
 SCATTER = 0.12
 """Radians about each guess at a bone's direction."""
@@ -41,7 +40,7 @@ def other_pose(
     parent = hypotheses.rotations(["torso" if limb.kind == "arm" else "pelvis"])[0, 0]
     bones, choices = unit(np.diff(joints[0], axis=0)), [np.tile(-Z, (2, 1))]
     choices += [bones, bones[::-1]]
-    guesses = guessed_points(detections.keypoints, detections.view) if detections else {}
+    guesses = detections.guessed_points if detections else {}
     if detections:
         sight = unit(joints[0, 1] - detections.view.centre)
         choices.append(bones - 2 * np.outer(bones @ sight, sight))

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import unit
-from motion_tracking.core.measurements import Keypoints
 from motion_tracking.measurements.lens import Lens
-from motion_tracking.tracking.start import TRUNK_POINTS, guessed_points
+from motion_tracking.tracking.start import TRUNK_POINTS
 
 LONGEST_SWAP, LONGEST_TURN = 0.5, 2.0
 """Seconds after which the detector is believed. Legs can pass each other unnoticed, but nobody turns round so."""
@@ -34,9 +34,9 @@ class Sides:
         self._agreed_for += period * (not is_turned)
 
 
-def faces_otherwise(keypoints: Keypoints, lens: Lens) -> bool:
+def faces_otherwise(detections: Detections, lens: Lens) -> bool:
     """Whether the detector's guess in 3D has the trunk turned far from its prediction."""
-    if not (points := guessed_points(keypoints, lens.view)).keys() >= set(TRUNK_POINTS):
+    if not (points := detections.guessed_points).keys() >= set(TRUNK_POINTS):
         return False
     trunks = np.array([[points[name] for name in TRUNK_POINTS], lens.predicted.points(TRUNK_POINTS).value[0]])
     guessed, predicted = unit(np.array([1, -1, 1, -1]) @ trunks)

@@ -12,7 +12,6 @@ from motion_tracking.body.trunk import facing_and_lean
 from motion_tracking.core.camera import View
 from motion_tracking.core.detections import Detections
 from motion_tracking.core.geometry import Array, norm, unit
-from motion_tracking.core.measurements import Keypoints
 from motion_tracking.measurements.base import Bodies
 from motion_tracking.measurements.colour import FACE_WIDTH
 from motion_tracking.measurements.keypoints import FEWEST
@@ -36,19 +35,6 @@ EAR_SHARE = 0.8
 """Of the width of a face detector's box."""
 
 
-def guessed_points(keypoints: Keypoints | None, view: View) -> dict[str, Array]:
-    """The detector's own guess in 3D, along the world's axes and from any origin."""
-    if keypoints is None or keypoints.positions is None or not np.isfinite(keypoints.positions).all():
-        return {}
-    if not (rows := keypoints.usable()):
-        return {}
-    # It sees a crop, and so takes the ray through the person for the optical axis.
-    ray = view.ray(keypoints.pixels[list(rows.values())].mean(axis=0))
-    right, down, _ = view.world_from_camera.rotation.T
-    axes = np.array([right := unit(np.cross(down, ray)), np.cross(unit(ray), right), unit(ray)])
-    return dict(zip(keypoints.names, keypoints.positions @ axes, strict=True))
-
-
 def first_states(model: BodyModel, rest: Array, setup: Setup, detections: Detections | None) -> list[Array]:
     """One for each way that the person may face. None if the image shows too little."""
     rest = rest.copy()
@@ -68,7 +54,7 @@ def first_states(model: BodyModel, rest: Array, setup: Setup, detections: Detect
     if setup.seat:
         rays = rays if len(rays) >= FEWEST else _other_rays(setup, detections)
         return _seated(model, rest, setup.seat, detections, rays)
-    if len(rays) >= FEWEST and (points := guessed_points(keypoints, view)).keys() >= set(TRUNK_POINTS):
+    if len(rays) >= FEWEST and (points := detections.guessed_points).keys() >= set(TRUNK_POINTS):
         states = [_posed(model, rest, points, seen)]
     else:
         rays = rays if len(rays) >= FEWEST else _other_rays(setup, detections)
@@ -105,7 +91,7 @@ def _seated(
     view, keypoints, given = detections.view, detections.keypoints, seat.shoulder
     if not (rays or (given and detections.colour and detections.colour.tracked)):
         return []
-    if keypoints and (points := guessed_points(keypoints, view)).keys() >= set(TRUNK_POINTS):
+    if keypoints and (points := detections.guessed_points).keys() >= set(TRUNK_POINTS):
         rest = _posed(model, rest, points, keypoints.usable().keys() - {"l_hip", "r_hip"})
     ray = view.normalised(np.array(given)) if given else np.mean(list(rays.values()), axis=0)
     rest[model.columns("facing")] = _toward_camera(view, ray) + seat.turn

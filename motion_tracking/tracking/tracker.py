@@ -15,7 +15,6 @@ from motion_tracking.core.pose import Pose, Status
 from motion_tracking.core.tracker import HIDDEN_AFTER, LONGEST_STEP, RESTART_AFTER_SILENCE
 from motion_tracking.estimation.strategies import STRATEGIES
 from motion_tracking.measurements import silhouette
-from motion_tracking.tracking import start
 from motion_tracking.tracking.estimate import details_of, deviation_names, with_uncertainty
 from motion_tracking.tracking.filter import USUAL_STEP, BodyFilter
 from motion_tracking.tracking.imus import ForwardAxis
@@ -154,7 +153,7 @@ class BodyTracker:
         if seen and self._setup.needed_joint in (None, *seen):
             self._seen_at = self._found_at = time
         if detections and detections.keypoints and seen and source.imus.readings:
-            points = start.guessed_points(detections.keypoints, detections.view)
+            points = detections.guessed_points
             sure = {name: points[name] for name in detections.keypoints.usable() if name in points}
             if straps := source.imus.better_straps(sure, source.hypotheses.means[0], min(source.elapsed, 0.2)):
                 self._setup, self._must_restart = replace(self._setup, straps={**self._setup.straps, **straps}), True

@@ -174,6 +174,14 @@ def test_an_appearance_is_in_cielab(patient, seen):
         assert trunk == pytest.approx(expected, abs=0.5)
 
 
+def test_an_unknown_keypoint_costs_an_appearance_only_its_own_parts(patient, seen):
+    whole = keypoints_of(seen, 0)
+    pixels = np.where([["elbow" in name] for name in whole.names], np.nan, whole.pixels)
+    colours = appearance_of(patient[0], replace(whole, pixels=pixels))
+    assert colours[0] == pytest.approx(appearance_of(patient[0], whole)[0])
+    assert np.isnan(colours[1]).all()
+
+
 def test_an_empty_room_that_does_not_change_is_seldom_searched(patient):
     search, empty = Search(), np.full_like(patient[0], 120)
     searched = [t for t in np.arange(0, 10, 1 / 30) if search.regions(Frame(to_ns(t), empty), is_wanted=True)]
