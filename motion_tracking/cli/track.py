@@ -58,18 +58,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    from motion_tracking.core.tracker import TrackerSettings
     from motion_tracking.io.video import check_video_name
+    from motion_tracking.papers.catalogue import chosen
     from motion_tracking.tracking.assembly import make_tracker
     from motion_tracking.tracking.rigs import rig_of
 
     flags = {f"tracker.{name}": getattr(options, name) for name in ("method", "cues", "particles", "seed", "people")}
     values = take_settings(options, options.inputs, flags)
-    # A bad method or cue is said once, and not for each recording.
-    make_tracker(values)
+    settings = TrackerSettings.from_values(values)
+    chosen(settings, settings.name)
     frame = options.frame and options.frame.lstrip("/")
     recordings, is_folder = recordings_of(
         options.inputs, [options.out, options.video], prefers_logs=not rig_of(values).cameras
     )
+
+    is_alone = len(recordings) == 1 and not is_folder
+    if not is_alone:
+        # What the tracker refuses is said once, and not for each recording.
+        make_tracker(values)
 
     def output(given: str, name: str) -> Path:
         in_folder = is_folder or len(recordings) > 1 or Path(given).is_dir() or given.endswith(os.sep)
@@ -82,13 +89,14 @@ def execute(options: argparse.Namespace) -> int:
         for video in videos:
             check_video_name(video)
     journal = Journal(Path(options.out), [values, frame]) if is_folder else None
-    return run_jobs(partial(_track, values=values, frame=frame), jobs, options, journal)
+    return run_jobs(partial(_track, values=values, frame=frame, is_alone=is_alone), jobs, options, journal)
 
 
-def _track(job: Job, values: Mapping[str, Any], frame: str | None) -> None:
+def _track(job: Job, values: Mapping[str, Any], frame: str | None, *, is_alone: bool) -> None:
     from motion_tracking.io.output import replacing
     from motion_tracking.io.pose_table import PoseTableWriter
     from motion_tracking.io.video import VideoWriter
+    from motion_tracking.runtime.detection_process import DetectionProcess, may_fork
     from motion_tracking.runtime.offline import OfflineRun
     from motion_tracking.runtime.sources import KeypointSource, open_source
     from motion_tracking.tracking.rigs import rig_of
@@ -101,6 +109,8 @@ def _track(job: Job, values: Mapping[str, Any], frame: str | None) -> None:
             raise InputError(f"--video draws on a camera's images, and {job.recording} is tracked without any")
         if videos:
             video = stack.enter_context(closing(VideoWriter(stack.enter_context(replacing(videos[0])))))
+        elif is_alone and source.cameras and may_fork():
+            source = stack.enter_context(closing(DetectionProcess(source, values)))
         progress = stack.enter_context(image_progress(job.recording.name, source.image_count))
         run = OfflineRun(values, frame, video.write if video else None, progress)
         file = stack.enter_context(stack.enter_context(replacing(path)).open("w", encoding="utf-8", newline=""))

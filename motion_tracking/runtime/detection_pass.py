@@ -7,6 +7,7 @@ from typing import TypeAlias
 from motion_tracking.core.camera import Camera
 from motion_tracking.core.depth import DepthImage
 from motion_tracking.core.measurements import Frame, ImuSample
+from motion_tracking.core.tracker import TrackerSettings
 from motion_tracking.core.transform_tree import TransformTree
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.depth import DamagedDepth
@@ -22,6 +23,7 @@ FeedInput: TypeAlias = ImuSample | Links | Camera | Detected | DepthImage | Dama
 
 def detect_all(events: Iterable[Event], values: Values) -> Iterator[FeedInput]:
     """A pair's detectors keep their own calibrations and TF, as their nodes do, so they may run ahead of the feed."""
+    values = {"keypoints.ensemble": TrackerSettings.from_values(values).best, **values}
     names, tree = detectors_for(values), TransformTree()
     pair = viewpoints_for(values, tree) if rig_of(values).is_paired else None
     detectors: dict[int, Detectors] = {}

@@ -27,6 +27,15 @@ _AGREES = Finding(Verdict.AGREES)
 _LEFT_OUT = (Verdict.AT_REST, Verdict.REFLECTED)
 
 
+def opening_samples(samples: Iterable[ImuSample]) -> Iterator[ImuSample]:
+    first_ns = None
+    for sample in samples:
+        first_ns = sample.stamp_ns if first_ns is None else first_ns
+        if abs(sample.stamp_ns - first_ns) > PREVIEW_NS:
+            return
+        yield sample
+
+
 class Inspector:
     """``ignored`` are kinds of problems that are known to be none. ``compares`` checks IMUs against the images too."""
 
@@ -48,11 +57,7 @@ class Inspector:
 
     def preview(self, samples: Iterable[ImuSample]) -> None:
         """Learn the conventions from a recording's start, so that they hold from its first sample."""
-        first_ns = None
-        for sample in samples:
-            first_ns = sample.stamp_ns if first_ns is None else first_ns
-            if abs(sample.stamp_ns - first_ns) > PREVIEW_NS:
-                break
+        for sample in opening_samples(samples):
             if (segment := sample.segment or self._rig.unnamed_imu) in self._conditioners:
                 self._conditioners[segment].conditioned(sample)
         for conditioner in self._conditioners.values():

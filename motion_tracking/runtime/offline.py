@@ -18,6 +18,7 @@ from motion_tracking.perception.overlay import draw_overlay
 from motion_tracking.runtime.configuration import Values
 from motion_tracking.runtime.detection import Detected
 from motion_tracking.runtime.detection_pass import FeedInput, detect_all, give
+from motion_tracking.runtime.detection_process import DetectionProcess
 from motion_tracking.runtime.embedding_view import embedding_view
 from motion_tracking.runtime.fusion import Fusion
 from motion_tracking.runtime.inspector import PREVIEW_NS
@@ -66,8 +67,11 @@ class OfflineRun:
         is_whole = is_best or (settles and self.fusion.clock)
         is_surveyed = is_whole or (isinstance(events, Source) and events.cameras and any(events.samples()))
         with ExitStack() as stack:
-            events = SharedSource(events) if isinstance(events, Source) else events
-            inputs = self._detected(events, stack)
+            if isinstance(events, DetectionProcess):
+                inputs = events.inputs()
+            else:
+                events = SharedSource(events) if isinstance(events, Source) else events
+                inputs = self._detected(events, stack)
             if is_surveyed:
                 # On disk, so that memory does not grow with the recording.
                 spool = stack.enter_context(tempfile.TemporaryFile())
@@ -79,10 +83,9 @@ class OfflineRun:
             yield from self._track(inputs)
 
     def _detected(self, events: Iterable[Event], stack: ExitStack) -> Iterator[FeedInput]:
-        values = {"keypoints.ensemble": TrackerSettings.from_values(self._values).best, **self._values}
         if not (isinstance(events, Source) and events.cameras):
-            return detect_all(events, values)
-        inputs = detect_all(stack.enter_context(read_ahead(events, Frame)), values)
+            return detect_all(events, self._values)
+        inputs = detect_all(stack.enter_context(read_ahead(events, Frame)), self._values)
         return stack.enter_context(read_ahead(inputs, Detected))
 
     def warnings(self) -> Iterator[str]:

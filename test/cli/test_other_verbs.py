@@ -65,10 +65,10 @@ def test_help_loads_no_heavy_library():
 @pytest.mark.parametrize("verb", ["track", "report", "export", "compare", "assess"])
 @pytest.mark.parametrize("options", [[], ["--best"]])
 def test_each_verb_that_tracks_takes_best(verb, options, body_bag, tmp_path, monkeypatch, capsys):
-    def refuse(_events, values):
+    def refuse(_events, values, _pair):
         raise InputError(f"ensemble: {values['keypoints.ensemble']}")
 
-    monkeypatch.setattr("motion_tracking.runtime.offline.detect_all", refuse)
+    monkeypatch.setattr("motion_tracking.runtime.detection_pass.Detectors", refuse)
     out = tmp_path / {"track": "out.csv", "export": "out.trc", "assess": "out"}.get(verb, "out.html")
     inputs = [str(body_bag)] * (2 if verb == "compare" else 1)
     main([verb, *inputs, "--set=tracker.name=body", "--out", str(out), *options])
