@@ -16,7 +16,7 @@ from motion_tracking.core.segments import BODY_SEGMENTS
 from motion_tracking.estimation.hypotheses import Hypotheses
 from motion_tracking.estimation.layout import Layout
 from motion_tracking.measurements import orientation
-from motion_tracking.measurements.acceleration import Accelerations
+from motion_tracking.measurements.acceleration import Accelerations, BareAccelerations, OrientedAccelerations
 from motion_tracking.measurements.base import Bodies, Observation
 from motion_tracking.measurements.worn import UNKNOWN_SPEED, WornImu
 from motion_tracking.perception.inertial.activity import Activity
@@ -74,7 +74,8 @@ class Imus:
                 gains = {segment: np.asarray(step.velocity_gain) for segment, step in felt.items()}
                 recent = [self._activities[segment].add(gain / elapsed, elapsed) for segment, gain in gains.items()]
                 steps = {self.worn[segment]: step for segment, step in felt.items()}
-                self._accelerations.append(Accelerations(steps, np.array(recent), elapsed, oriented=oriented))
+                kind = OrientedAccelerations if oriented else BareAccelerations
+                self._accelerations.append(kind(steps, np.array(recent), elapsed))
         new = [
             segment for segment, reading in readings.items() if reading.is_oriented and segment not in self._opinions
         ]
@@ -158,7 +159,7 @@ class Imus:
 
     def gravity(self) -> list[Observation]:
         """What the accelerometers without an orientation say of a pose that has no rates yet."""
-        return [accelerations.gravity() for accelerations in self._accelerations if not accelerations.oriented]
+        return [own.gravity() for own in self._accelerations if isinstance(own, BareAccelerations)]
 
     def forget_speeds(self, hypotheses: Hypotheses, segments: Iterable[str]) -> None:
         for segment in self.worn.keys() & segments:
