@@ -66,6 +66,13 @@ def opencap_bags(scratch: Path) -> Path | None:
     return scratch / "bags"
 
 
+def opencap_videos(scratch: Path) -> Path | None:
+    if not has_data(DATA / "opencap-lab", TOOLS / "make_scenes.py"):
+        return None
+    subprocess.run([sys.executable, TOOLS / "make_scenes.py", "phone", scratch / "videos", "--data", DATA], check=True)
+    return scratch / "videos"
+
+
 def scores(bags: Path, tables: Path, *options: str) -> list[str]:
     """Of both takes, and of each."""
     lines = subprocess.check_output(
@@ -131,11 +138,8 @@ def opencap(scratch: Path) -> None:
 
 def phone(scratch: Path) -> None:
     """opencap-lab, the real video files alone at 60 Hz, with no calibration: each turned to fit its reference."""
-    if not has_data(DATA / "opencap-lab", TOOLS / "make_scenes.py"):
+    if not (videos := opencap_videos(scratch)):
         return
-    subprocess.run(
-        [sys.executable, TOOLS / "make_scenes.py", "phone", videos := scratch / "videos", "--data", DATA], check=True
-    )
     print_header("Run", "Mean", *TAKES)
     for options in ([], ["--best"]):
         inputs = (videos / f"{take}.mp4" for take in TAKES)

@@ -7,6 +7,7 @@ from pathlib import Path
 SCRIPTS = (
     "speed",
     "keypoints",
+    "keypoint_files",
     "engine",
     "live",
     "body",
