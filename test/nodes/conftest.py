@@ -16,6 +16,8 @@ rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed on this plat
 
 PATIENCE = 300
 """Seconds; it only ends a test that hangs."""
+TURN = 0.05
+"""Seconds for each topic. On a slow machine, images come faster than they are unpacked and would starve the rest."""
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -56,25 +58,28 @@ def observer():
             self.create_subscription(TFMessage, "/tf", take, 5000)
             return trees
 
-        def drain(self):
+        def drain(self, seconds):
             """rclpy takes one message of each topic in turn, and would fall behind on the fastest."""
             for subscription in self.subscriptions:
+                deadline = time.monotonic() + seconds
                 with subscription.handle:
                     while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
                         subscription.callback(taken[0])
+                        if time.monotonic() > deadline:
+                            break
 
         def spin_until(self, condition):
             deadline = time.monotonic() + PATIENCE
             while not condition():
                 assert time.monotonic() < deadline, "what the test waited for never came"
                 executor.spin_once(timeout_sec=0.02)
-                self.drain()
+                self.drain(TURN)
                 # The nodes need the processor more than the condition does.
                 time.sleep(0.005)
 
         def wait_for_exit(self, process):
             self.spin_until(lambda: process.poll() is not None)
-            self.drain()
+            self.drain(PATIENCE)
             assert "Traceback" not in process.output()
             return process.returncode
 

@@ -86,11 +86,15 @@ class Simulation:
         prefix = f"/humans/bodies/{self._body_id}"
         states = self._observer.collect(JointState, f"{prefix}/joint_states")
         descriptions = self._observer.collect(String, f"{prefix}/urdf", LATCHED)
-        self.wait_for(lambda: descriptions and len(states) > 2 and read_stamp(self.poses[-1]) >= read_stamp(states[2]))
-        poses = {read_stamp(message): read_pose(message) for message in self.poses}
-        for state in states[:3]:
+
+        def pairs():
+            poses = {read_stamp(message): message for message in self.poses}
+            return [(state, poses[read_stamp(state)]) for state in states if read_stamp(state) in poses]
+
+        self.wait_for(lambda: descriptions and len(pairs()) > 2)
+        for state, message in pairs()[:3]:
             links = through_urdf(descriptions[-1].data, dict(zip(state.name, state.position, strict=True)))
-            joints, root = (pose := poses[read_stamp(state)]).joints, pose.rotations["body"]
+            joints, root = (pose := read_pose(message)).joints, pose.rotations["body"]
             for name, position in joints.items():
                 assert joints["body"] + root @ links[f"{name}_{self._body_id}"] == pytest.approx(position, abs=0.001)
 
@@ -139,7 +143,7 @@ def test_joint_frames_follow_the_simulated_patient_until_ctrl_c(observer, simula
         observer.collect(JointState, "/bed1/joint_states"),
         observer.collect(BodyMeasures, "/bed1/measures"),
     )
-    markers = observer.collect(MarkerArray, "/bed1/skeleton_markers")
+    markers = observer.collect(MarkerArray, "/bed1/skeleton_markers", 1)
     overlays = observer.collect(Image, "/bed1/overlay/image", 1)
     reports, feedback = (
         observer.collect(DiagnosticArray, "/diagnostics"),
@@ -226,7 +230,8 @@ def test_the_whole_body_has_its_frames(simulate):
 
 
 def test_the_activity_graph_shows_its_label_and_its_particles(observer, simulate, through_urdf):
-    markers, overlays = observer.collect(MarkerArray, "/skeleton_markers"), observer.collect(Image, "/overlay/image", 1)
+    markers = observer.collect(MarkerArray, "/skeleton_markers", 1)
+    overlays = observer.collect(Image, "/overlay/image", 1)
     values = {"tracker.name": "activity", "sim.motion": "wave", "sim.imu_rate": 30.0}
     run = simulate("activity", values, f"model:={RELEASED / 'activity.model'}", "hri:=true")
     run.check_frames("base_link", 10)
