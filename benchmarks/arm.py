@@ -1,13 +1,11 @@
 """Reproduces the figures of docs/results.md: python benchmarks/arm.py [PART ...]"""
 
-import re
-import subprocess
-import sys
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 from harness import DATA, Errors, command, has_data, print_header, print_row, run_parts, simulated
+from recordings import TOOLS, converted, figures
 
 SEEDS = range(10)
 SETTLED = 1.0
@@ -18,26 +16,23 @@ ELBOW, WRIST = 1, 2
 
 def real(scratch: Path) -> None:
     """UTD-MHAD, real: mean error of elbow and wrist relative to the shoulder, cm."""
-    tools, bags = DATA.parent / "tools", scratch / "utd"
-    if not has_data(DATA / "utd-mhad", tools / "make_bags.py", tools / "score.py"):
+    if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py", TOOLS / "score.py"):
         return
-    subprocess.run([sys.executable, tools / "make_bags.py", "arm", bags, "--data", DATA], check=True)
+    takes = converted("arm", bags := scratch / "utd")
     subjects: dict[str, Path] = {}
     for reference in sorted(bags.glob("*.reference.csv"), key=lambda path: path.name.split("_")[1]):
         subject = reference.name.split("_")[1]
         subjects.setdefault(subject, scratch / subject).mkdir(exist_ok=True)
         (subjects[subject] / reference.name).symlink_to(reference)
 
-    def score(references: Path, tables: Path) -> list[str]:
-        line = subprocess.check_output([sys.executable, tools / "score.py", "arm", references, tables], text=True)
-        return re.findall(r"\d+\.\d", line)
-
     print_header("Cues", "Mean", "95th percentile", "Elbow", "Wrist", *subjects)
     for cues in ("default", "colour"):
         (tables := scratch / cues).mkdir()
         options = () if cues == "default" else ("--cues", cues)
-        command("track", *sorted(filter(Path.is_dir, bags.iterdir())), "--tracker", "arm", "--out", tables, *options)
-        print_row(cues, *score(bags, tables), *(score(folder, tables)[0] for folder in subjects.values()))
+        command("track", *takes, "--tracker", "arm", "--out", tables, *options)
+        print_row(
+            cues, *figures("arm", bags, tables), *(figures("arm", folder, tables)[0] for folder in subjects.values())
+        )
 
 
 def circle(scratch: Path) -> None:

@@ -17,7 +17,7 @@ import optical
 from harness import DATA, command, has_data, print_header, print_row, run_parts
 from keypoints import JOINTS, read
 from peer import MediaPipe
-from people import scenes, score
+from recordings import TOOLS, converted, score
 from scipy.spatial.transform import Rotation
 
 from motion_tracking import api
@@ -39,7 +39,7 @@ from motion_tracking.runtime.sources import Event, open_source
 from motion_tracking.simulation.bag_writer import EPOCH_NS
 from motion_tracking.tracking.assembly import make_tracker
 
-TOOLS, TAKES, BODY = DATA.parent / "tools", ("squat", "walk"), {"tracker.name": "body"}
+TAKES, BODY = ("squat", "walk"), {"tracker.name": "body"}
 IMU_LAG = 0.06
 """Of imu-arm-optical's IMUs behind its markers, from the set's own notes."""
 REGION_95 = 7.81
@@ -61,15 +61,14 @@ MARKERS, KINECT = Reference(JOINTS, ("l_hip", "r_hip"), 0.01), Reference(RIGHT_A
 def opencap_bags(scratch: Path) -> Path | None:
     if not has_data(DATA / "opencap-lab", TOOLS / "make_scenes.py"):
         return None
-    options = ["--data", DATA, "--imus", ",".join(BODY_SEGMENTS)]
-    subprocess.run([sys.executable, TOOLS / "make_scenes.py", "body", scratch / "bags", *options], check=True)
+    converted("body", scratch / "bags", "--imus", ",".join(BODY_SEGMENTS))
     return scratch / "bags"
 
 
 def opencap_videos(scratch: Path) -> Path | None:
     if not has_data(DATA / "opencap-lab", TOOLS / "make_scenes.py"):
         return None
-    subprocess.run([sys.executable, TOOLS / "make_scenes.py", "phone", scratch / "videos", "--data", DATA], check=True)
+    converted("phone", scratch / "videos")
     return scratch / "videos"
 
 
@@ -322,7 +321,7 @@ def arm(scratch: Path) -> None:
     """UTD-MHAD, real video and wrist IMU: cm of elbow and wrist from the shoulder, and the stated uncertainty."""
     if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
         return
-    bags = scenes("arm", folder := scratch / "bags")
+    bags = converted("arm", folder := scratch / "bags")
     runs: dict[str, dict[str, object]] = {
         "`arm`": {"tracker.name": "arm"},
         "`arm --best`": {"tracker.name": "arm", "tracker.best": True},
@@ -342,7 +341,7 @@ def accelerometer(scratch: Path) -> None:
     """UTD-MHAD, real: the same for `body`, with the IMU's gyroscope left out."""
     if not has_data(DATA / "utd-mhad", TOOLS / "make_bags.py"):
         return
-    bags = scenes("arm", folder := scratch / "bags")
+    bags = converted("arm", folder := scratch / "bags")
     for bag in bags:
         events = (
             ImuSample(event.stamp_ns, event.acceleration, segment=event.segment)

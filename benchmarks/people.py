@@ -3,8 +3,6 @@
 import csv
 import json
 import os
-import subprocess
-import sys
 from collections import Counter, defaultdict
 from contextlib import closing
 from itertools import pairwise
@@ -13,6 +11,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from harness import DATA, command, has_data, print_header, print_row, run_parts
+from recordings import TOOLS, converted, score
 
 from motion_tracking import api
 from motion_tracking.core.camera import Camera
@@ -22,7 +21,7 @@ from motion_tracking.io.bag import Record, RosbagsWriter, bag_messages, serializ
 from motion_tracking.io.messages import CAMERA_INFO, IMAGE
 from motion_tracking.io.pose_table import read_pose_table
 
-TOOLS, BODY = DATA.parent / "tools", {"tracker.name": "body"}
+BODY = {"tracker.name": "body"}
 VISITS = ((61, 200), (228, 450), (502, 700), (745, 870), (921, 1201), (1235, 1361))
 """The frames in which any part of a person is in view, from the set's own notes."""
 ARMS = [f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist")]
@@ -31,20 +30,10 @@ SAME_PERSON = 0.12
 """Radians between the directions in which the origin sees a pose's hips and a person's."""
 
 
-def scenes(kind: str, folder: Path, *options: str) -> list[Path]:
-    tool = "make_bags.py" if kind == "arm" else "make_scenes.py"
-    subprocess.run([sys.executable, TOOLS / tool, kind, folder, "--data", DATA, *options], check=True)
-    return sorted(path for path in folder.iterdir() if not path.name.endswith(".csv"))
-
-
-def score(kind: str, references: Path, tables: Path) -> str:
-    return subprocess.check_output([sys.executable, TOOLS / "score.py", kind, references, tables], text=True).strip()
-
-
 def beside(scratch: Path) -> None:
     """UTD-MHAD, real: the wearer of the IMU alone, beside another person, and seen by a camera that pans."""
     for kind in ("arm", "beside", "panning") if has_data(DATA / "utd-mhad", TOOLS / "make_scenes.py") else ():
-        command("track", *scenes(kind, scratch / kind), "--out", scratch / f"{kind}_poses")
+        command("track", *converted(kind, scratch / kind), "--out", scratch / f"{kind}_poses")
         print_row(kind, score("arm", scratch / kind, scratch / f"{kind}_poses"))
 
 
@@ -71,7 +60,7 @@ def depth(scratch: Path) -> None:
     """UTD-MHAD, real colour and depth: cm of shoulders, elbows and wrists from the Kinect's, as absolute positions."""
     if not has_data(DATA / "utd-mhad", TOOLS / "make_scenes.py"):
         return
-    bags = scenes("depth", scratch / "bags", "--only=a[135]_s*_t1")
+    bags = converted("depth", scratch / "bags", "--only=a[135]_s*_t1")
     for name, options in (("keypoints", ["--cues=keypoints"]), ("default", []), ("best", ["--best"])):
         command("track", *bags, "--tracker=body", "--out", scratch / name, *options)
         print_row(name, score("upper_body", scratch / "bags", scratch / name))

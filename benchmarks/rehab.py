@@ -1,10 +1,7 @@
 """Reproduces the figures of docs/results.md: python benchmarks/rehab.py [PART ...]"""
 
 import csv
-import re
 import shutil
-import subprocess
-import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby, product
@@ -15,6 +12,7 @@ import optical
 import ranges
 import repetition_takes
 from harness import DATA, command, has_data, in_parallel, print_header, print_row, run_parts, simulated
+from recordings import converted, figures
 
 from motion_tracking.core.geometry import Array, norm, unit
 from motion_tracking.core.measurements import to_seconds
@@ -97,13 +95,10 @@ def angles(scratch: Path) -> None:
             print_row(view, sensors, *cells, f"{100 * np.isfinite(errors).mean():.0f} %")
 
 
-def delayed_score(folder: Path, delay: float, *options: str) -> str:
-    tools, tables = DATA.parent / "tools", folder / "tables"
-    make = [sys.executable, tools / "make_bags.py", "arm", folder / "bags", "--data", DATA, "--video-delay", str(delay)]
-    subprocess.run(make, check=True, capture_output=True)
-    command("track", *sorted(filter(Path.is_dir, (folder / "bags").iterdir())), "--out", tables, *options)
-    line = subprocess.check_output([sys.executable, tools / "score.py", "arm", folder / "bags", tables], text=True)
-    return re.findall(r"\d+\.\d", line)[0]
+def delayed_score(folder: Path, delay: float, *options: str) -> float:
+    bags = converted("arm", folder / "bags", "--video-delay", str(delay))
+    command("track", *bags, "--out", folder / "tables", *options)
+    return figures("arm", folder / "bags", folder / "tables")[0]
 
 
 def delay(scratch: Path) -> None:
@@ -214,12 +209,6 @@ def exercises(scratch: Path) -> None:
         print_row(title, len(files), once[0], kinds, once[1], *sizes)
 
 
-def make(tool: str, *words: object) -> None:
-    subprocess.run(
-        [sys.executable, DATA.parent / "tools" / tool, *words, "--data", DATA], check=True, capture_output=True
-    )
-
-
 def print_errors(groups: Mapping[str, Sequence[ranges.Pair]]) -> None:
     for name, found in groups.items():
         if found:
@@ -234,7 +223,7 @@ def phone(scratch: Path) -> None:
     """The real squat video alone, through assess: each repetition's ranges against the markers'."""
     if not has_data(DATA / "opencap-lab"):
         return
-    make("make_scenes.py", "phone", scratch)
+    converted("phone", scratch)
     command("assess", scratch / "squat.mp4", "--out", scratch / "results", "--no-video")
     found, truth = ranges.assessed(scratch / "results"), ranges.assessed(scratch / "squat.reference.csv")
     print(f"{len(found.repetitions)} repetitions, and {len(truth.repetitions)} by the markers\n")
@@ -249,7 +238,7 @@ def frontal(scratch: Path) -> None:
     """UTD-MHAD's real video from the front, without its IMU, through assess: the arms' ranges against the Kinect's."""
     if not has_data(DATA / "utd-mhad"):
         return
-    make("make_bags.py", "arm", scratch / "bags")
+    converted("arm", scratch / "bags")
     command("assess", scratch / "bags", "--out", scratch / "results", "--no-video", "--set=rig.imus=none", "--jobs=1")
     every = []
     for reference in sorted((scratch / "bags").glob("*.reference.csv")):

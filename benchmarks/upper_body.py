@@ -1,12 +1,11 @@
 """Reproduces the figures of docs/results.md: python benchmarks/upper_body.py [PART ...]"""
 
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 from harness import DATA, command, has_data, print_header, print_row, run_parts
+from recordings import TOOLS, converted, figures
 from stereo_scenes import DEFAULT_CUES, PAPER_CUES, Scene, distances
 from stereo_studies import studies
 
@@ -26,20 +25,16 @@ FOUND_WITHIN, LOCKED_WITHIN_CM = 0.15, 15.0
 
 def real(scratch: Path) -> None:
     """Caliscope desk, real: error of shoulders, elbows and wrists, cm, for ten seeds of the filter."""
-    tools, bags = DATA.parent / "tools", scratch / "bags"
-    if not has_data(DATA / "caliscope-desk", tools / "make_bags.py", tools / "score.py"):
+    if not has_data(DATA / "caliscope-desk", TOOLS / "make_bags.py", TOOLS / "score.py"):
         return
-    subprocess.run([sys.executable, tools / "make_bags.py", "stereo", bags, "--data", DATA], check=True)
+    takes = converted("stereo", bags := scratch / "bags")
     print_header("Run", "Mean", "Range over the seeds", "Default seed", "95th percentile")
     for choice in (f"--cues={PAPER_CUES}", f"--cues={DEFAULT_CUES}", "--method=refined"):
         scores = []
         for seed in range(10):
             options = ("--tracker", "upper_body", choice, "--seed", seed, "--overwrite")
-            command("track", *sorted(filter(Path.is_dir, bags.iterdir())), *options, "--out", scratch / "tables")
-            line = subprocess.check_output(
-                [sys.executable, tools / "score.py", "upper_body", bags, scratch / "tables"], text=True
-            )
-            scores.append(list(map(float, re.findall(r"\d+\.\d", line)[:2])))
+            command("track", *takes, *options, "--out", scratch / "tables")
+            scores.append(figures("upper_body", bags, scratch / "tables")[:2])
         means, tails = np.transpose(scores)
         print_row(f"`{choice}`", means.mean(), f"{means.min()} to {means.max()}", means[0], tails.mean())
 

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 from harness import DATA, command, has_data, print_header, print_row, run_parts
+from recordings import TOOLS, converted
 from speed import spread
 
 from motion_tracking.io.video import probe_video
 
-TOOLS, RUNS = DATA.parent / "tools", 3
+RUNS = 3
 OURS, PEER = [sys.executable, "-m", "motion_tracking.cli"], [sys.executable, Path(__file__).with_name("peer.py")]
 
 
@@ -33,8 +34,7 @@ def track(scratch: Path) -> None:
     print_header("Run", "Ours (s)", "MediaPipe (s)", "Times faster")
     if has_data(DATA / "opencap-lab", TOOLS / "make_scenes.py"):
         for name, imus in (("body", ""), ("arm", "r_forearm")):
-            options = ["--data", DATA, "--only=squat", f"--imus={imus}"]
-            seconds(sys.executable, TOOLS / "make_scenes.py", "body", scratch / name, *options)
+            converted("body", scratch / name, "--only=squat", f"--imus={imus}")
             compare(f"`{name}`", scratch / name / "squat", f"--tracker={name}")
     command("simulate", "--rig=upper_body", "--duration=30", "--out", scratch / "pair")
     compare("`upper_body`", scratch / "pair", "--tracker=upper_body", "--cues=edges,skin,blobs")
