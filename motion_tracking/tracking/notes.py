@@ -27,11 +27,12 @@ class Notes:
                 self._images[detections.camera, cue] += 1
                 self._faded[detections.camera, cue] += not record.trust
 
-    def warnings(self, given: Mapping[str, Strap]) -> Iterator[str]:
+    def warnings(self, guessed: Mapping[str, Strap]) -> Iterator[str]:
+        """``guessed`` are the straps that the data was free to overrule."""
         for (camera, cue), count in self._images.items():
             if (share := self._faded[camera, cue] / count) > OFTEN:
                 yield f"camera {camera}'s {cue} disagreed with the rest in {share:.0%} of its images; {CAUSES[cue]}"
         for segment, strap in self._straps.items():
-            if strap.along @ given[segment].along < 0.5:
+            if segment in guessed and strap.along @ guessed[segment].along < 0.5:
                 axis = max(AXES, key=lambda name: axis_vector(name) @ strap.along)
                 yield f"the IMU on {segment} seems to have its {axis} axis down, and was taken so; see sensors.down"

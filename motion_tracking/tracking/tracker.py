@@ -71,7 +71,7 @@ class BodyTracker:
         self.reset()
 
     def warnings(self) -> Iterator[str]:
-        return self._notes.warnings(self._given.straps)
+        return self._notes.warnings(self._given.straps if self._given.guesses_axes else {})
 
     def absorb(self, sample: ImuSample, /) -> None:
         name = sample.segment or ""

@@ -13,6 +13,7 @@ from motion_tracking.runtime.clock import Clock
 from motion_tracking.runtime.fusion import Fusion
 from motion_tracking.runtime.pairing import image_stamp
 from motion_tracking.simulation.keypoints import SimulatedDetector
+from motion_tracking.tracking.assembly import make_tracker
 from motion_tracking.tracking.rigs import rig_of
 
 NAMES = ("l_shoulder", "r_shoulder", "r_elbow", "r_wrist")
@@ -131,3 +132,12 @@ def test_the_palms_turn_is_reported():
     poses = tracked(rig, measurements(rig, 5.3), rig.clinic_notes())
     down, up = (next(pose for pose in poses if pose.stamp_ns >= to_ns(t)).measures["r_pronation"] for t in (14, 15.15))
     assert (down, up) == pytest.approx((1.1, -0.7), abs=0.25)
+
+
+def test_a_trunk_imu_that_is_worn_as_usual_draws_no_warning():
+    rig = make_arm_rig({"sim.motion": "still", "sim.imus": ("forearm", "trunk")})
+    tracker = make_tracker({"tracker.name": "arm", "tracker.cues": ("keypoints",)})
+    for item in measurements(rig, 0.5):
+        tracker.update(item if isinstance(item, ImuSample) else Detections(item.stamp_ns, rig.view, item))
+    assert "torso" in tracker.filter.imus.oriented_segments
+    assert list(tracker.warnings()) == []
