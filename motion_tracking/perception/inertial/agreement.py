@@ -100,6 +100,7 @@ class Agreement:
             for seen in self._seen.values()
             if len(seen) >= FEWEST
         ]
+        latest: dict[str, Finding] = {}
         for segment, felt in self._felt.items():
             frames = _frames([sample for _, sample in felt]) if views and len(felt) >= FEWEST else None
             if frames is None:
@@ -108,7 +109,12 @@ class Agreement:
             found = [finding for view in views if (finding := self._judge(segment, times, frames, *view))]
             # A camera that sees a limb badly must not outvote one that sees it well.
             if found:
-                self._weigh(segment, min(found, key=lambda finding: finding.verdict.value))
+                latest[segment] = min(found, key=lambda finding: finding.verdict.value)
+        for segment, finding in latest.items():
+            # If the other side's own IMU fits it too, both sides move alike, and the detector has missed one.
+            is_bilateral = finding.better[2:] == segment[2:] and latest.get(finding.better) == _AGREES
+            if not (finding.verdict is Verdict.OTHER_SEGMENT and is_bilateral):
+                self._weigh(segment, finding)
 
     def _weigh(self, segment: str, finding: Finding) -> None:
         """A detector loses a limb for seconds, and a strap stays, so a finding outlasts as many looks as showed it."""
@@ -164,7 +170,7 @@ class Agreement:
             return Finding(Verdict.REFLECTED)
         held = (int(fits.errors[:, own].argmin()) if self._any_axis else axis), own
         other = fits.alternative(held, ~is_own, slice(None if self._any_axis else 1))
-        if known != _AGREES and earlier[..., 0].any():
+        if known != _AGREES and earlier[..., 0].any() and not fits.agrees(held):
             other = other or fits.other_side(held, slice(None if self._any_axis else 1))
         if other and (not alternative or fits.errors[other] < FAR_BETTER * fits.errors[alternative]):
             return Finding(Verdict.OTHER_SEGMENT, SEGMENTS[other[1]])
@@ -172,7 +178,7 @@ class Agreement:
             is_alike = alike < CLEARLY_BETTER * reflected or (alternative[0] == axis and known and known.turns_alike)
             return Finding(Verdict.OTHER_AXIS, AXES[alternative[0] - 1], bool(is_alike))
         held = (held[0] if self._any_axis else 0), own
-        if fits.errors[held] < AGREEING and fits.is_followed[held]:
+        if fits.agrees(held):
             return _AGREES
         if fits.errors[held] < AGREEING and known == Finding(Verdict.DISAGREES):
             del self.findings[segment]
@@ -198,6 +204,9 @@ class _Fits(NamedTuple):
         return cls(
             errors, changing, swings, (swings > SWINGING) & (changing < CLEARLY_BETTER * swings) & (errors < APART)
         )
+
+    def agrees(self, pair: tuple[int, int]) -> bool:
+        return bool(self.errors[pair] < AGREEING and self.is_followed[pair])
 
     def alternative(self, held: tuple[int, int], segments: Array, axes: slice) -> tuple[int, int] | None:
         """The best of those pairs that fit far better than this one."""
